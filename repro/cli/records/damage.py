@@ -1,0 +1,17 @@
+"""One message for the many ways in which a library fails on a damaged file."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+@contextmanager
+def reporting_damage(kind: str) -> Iterator[None]:
+    """Silence a library's warnings and turn its failures into a ValueError with a cure."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield
+    # zipfile, zlib, the XML parser, numpy and scipy share no narrower base class.
+    except Exception as error:
+        raise ValueError(f"it is damaged or is not {kind}. Save or copy it again.") from error
