@@ -1,0 +1,1 @@
+"""Data in, filter out: input design, sufficient statistics, least squares, min-max and error bounds."""
