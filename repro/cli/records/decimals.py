@@ -108,12 +108,12 @@ def parse_column(name: str, blocks: Blocks, rows: int, notation: Notation) -> Co
 
 
 def _parse_plain(block: str, mark: str) -> list[float] | None:
-    """The fast path: a block that holds nothing but ordinary numbers."""
+    """The fast path: a block that holds nothing but ordinary numbers and empty cells."""
     # Python reads 1_000 as a number; in a record it is a label.
     if OTHER_MARK[mark] in block or "_" in block:
         return None
     try:
-        return list(map(float, block.replace(",", ".").split("\n")))
+        return [float(cell or "nan") for cell in block.replace(",", ".").split("\n")]
     except ValueError:
         return None
 

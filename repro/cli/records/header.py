@@ -9,7 +9,7 @@ from repro.cli.records.grid import Grid, Row
 from repro.cli.records.stamps import stamp_parts
 
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|[-%1]|[°º].?|\S{1,4}/\S{1,4}|[kMmµμunch]?(?:[smgVAWNJKlL]|Pa|Hz|bar|rad|Nm|Ω|[oO]hms?)"
+    r"[(\[].*[)\]]|[-=_]+|[%1]|[°º].?|\S{1,4}/\S{1,4}|[kMmµμunch]?(?:[smgVAWNJKlL]|Pa|Hz|bar|rad|Nm|Ω|[oO]hms?)"
     r"|[CFh]|(?i:deg ?[cf]?|secs?|seconds|min|volts?|amps?|rpm|ppm|psi|db|pct|percent|units?|a\.u\.|counts)"
 )
 # A word and, if it follows, its unit in brackets: 'Time (s)'.
@@ -45,7 +45,7 @@ def find_header(
         filled = [name for name in names if name]
         units = row is not fitting[0] and 2 * sum(bool(_UNIT.fullmatch(n)) for n in filled) > len(filled)
         setting = any(map(is_number, filled))
-        named = sum(bool(names[index]) for index in value_columns if index < len(names))
+        named = len({names[index] for index in value_columns if index < len(names)} - {""})
         return not units, not setting, named, line not in dict(comments), line
 
     line, names = max(fitting, key=rank)

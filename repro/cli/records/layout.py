@@ -8,6 +8,9 @@ from repro.cli.records.cells import Kind, filled_width, is_comment, kind_of, quo
 from repro.cli.records.grid import TOP_ROWS, Grid, NoSamplesError, Row
 from repro.cli.records.header import Header, find_header
 
+# Only the last rows are judged, so that a long list of settings cannot outvote the samples.
+_JUDGED_ROWS = 150
+
 
 @dataclass(frozen=True)
 class Layout:
@@ -41,9 +44,8 @@ def find_layout(top: list[Row], grid: Grid) -> Layout:
     if header is None:
         # Without names above them, lines like 'Sample time, 0.1' are settings, not spoilt samples.
         for index, (_, cells) in enumerate(rows[start:anchor], start):
-            values, words = _tally(cells, value_columns)
-            title = not values and filled_width(cells) == 1 and kind_of(cells[0]) is Kind.WORD
-            if words or title or len(cells) <= value_columns[-1]:
+            _, words = _tally(cells, value_columns)
+            if words or _is_plain_title(cells) or len(cells) <= value_columns[-1]:
                 start = index + 1
 
     width = len(samples[0])
@@ -60,7 +62,7 @@ def find_layout(top: list[Row], grid: Grid) -> Layout:
 def _likely_samples(rows: list[Row]) -> list[list[str]]:
     """The rows with a number in them that have the commonest length."""
     numeric = [cells for _, cells in rows if any(kind_of(cell) is Kind.NUMBER for cell in cells)]
-    lengths = Counter(len(cells) for cells in numeric)
+    lengths = Counter(len(cells) for cells in numeric[-_JUDGED_ROWS:])
     # Of two lengths that are equally common, the longer loses no column.
     usual = max(lengths, key=lambda length: (lengths[length], length), default=0)
     return [cells for cells in numeric if len(cells) == usual]
@@ -68,7 +70,7 @@ def _likely_samples(rows: list[Row]) -> list[list[str]]:
 
 def _value_columns(samples: list[list[str]]) -> list[int]:
     columns = []
-    for index, cells in enumerate(zip(*samples[-200:], strict=True)):
+    for index, cells in enumerate(zip(*samples[-_JUDGED_ROWS:], strict=True)):
         kinds = Counter(map(kind_of, cells))
         if kinds[Kind.NUMBER] + kinds[Kind.STAMP] >= max(kinds[Kind.WORD], 1):
             columns.append(index)
@@ -111,14 +113,11 @@ def _counts_columns(cells: list[str]) -> bool:
 
 def _notes(skipped: list[Row], header: Header | None, grid: Grid) -> list[str]:
     """Name the skipped rows that could have been a sample or the names."""
-    if header:
-        doubtful = [
-            (line, cells)
-            for line, cells in skipped
-            if line > header.line or (line < header.line and any(kind_of(c) is Kind.NUMBER for c in cells))
-        ]
-    else:
-        doubtful = skipped
+    doubtful = [
+        (line, cells)
+        for line, cells in skipped
+        if header is None or line > header.line or (line < header.line and not _is_plain_title(cells))
+    ]
     if not doubtful:
         return []
     line, cells = doubtful[-1]
@@ -128,3 +127,7 @@ def _notes(skipped: list[Row], header: Header | None, grid: Grid) -> list[str]:
         "a title, settings or units" if header else "a title: it is neither a sample nor one name a column"
     )
     return [f"{grid.row_word.capitalize()} {line} ({text}){more} skipped as {reason}."]
+
+
+def _is_plain_title(cells: list[str]) -> bool:
+    return filled_width(cells) == 1 and kind_of(cells[0]) is Kind.WORD

@@ -1,8 +1,6 @@
 """MATLAB files up to version 7, read by SciPy."""
 
 import io
-import struct
-import zlib
 from collections.abc import Iterator
 from typing import Any
 
@@ -12,11 +10,9 @@ from numpy.typing import NDArray
 from repro.cli.records import limits
 from repro.cli.records.arrays import Arrays
 from repro.cli.records.damage import reporting_damage
+from repro.cli.records.matlab_elements import checked_size
 
 _KIND = "a MATLAB file"
-_HEADER_BYTES = 128
-_COMPRESSED = 15
-_STEP_BYTES = 2**14
 
 
 def matlab_arrays(content: bytes) -> Arrays:
@@ -26,7 +22,7 @@ def matlab_arrays(content: bytes) -> Arrays:
     if content.startswith(b"MATLAB 7.3"):
         raise ValueError("it is a MATLAB v7.3 (HDF5) file. Save it again with save(name, '-v7').")
     with reporting_damage(_KIND):
-        size = _unpacked_size(content)
+        size = checked_size(content)
     limits.check_bytes(size, unpacked=True)
     with reporting_damage(_KIND):
         variables = loadmat(io.BytesIO(content))
@@ -36,27 +32,6 @@ def matlab_arrays(content: bytes) -> Arrays:
         if not name.startswith("__")
         for pair in _leaves(name, value)
     )
-
-
-def _unpacked_size(content: bytes) -> int:
-    """The size of the variables, counted no further than the limit: the format does not declare it."""
-    order = {b"IM": "<", b"MI": ">"}.get(content[_HEADER_BYTES - 2 : _HEADER_BYTES])
-    if order is None:
-        return len(content)  # Version 4 has no header and no compression.
-    position, size = _HEADER_BYTES, 0
-    while position + 8 <= len(content):
-        kind, length = struct.unpack_from(f"{order}II", content, position)
-        element = memoryview(content)[position + 8 : position + 8 + length]
-        position += 8 + length
-        if kind != _COMPRESSED:
-            size += len(element)
-            continue
-        stream = zlib.decompressobj()
-        for start in range(0, len(element), _STEP_BYTES):
-            size += len(stream.decompress(element[start : start + _STEP_BYTES]))
-            if size > limits.MAX_BYTES:
-                return size
-    return size
 
 
 def _leaves(name: str, value: object) -> Iterator[tuple[str, NDArray[Any] | str]]:

@@ -14,10 +14,10 @@ _DATE = (
     rf"|\d\d?\.?[- ]{_MONTH}[- ](?:\d{{4}}|\d\d)|{_MONTH} \d\d?,? \d{{4}}"
 )
 _CLOCK = (
-    r"(?P<clock>\d{1,4}:\d\d(?::\d\d)?(?:[.,]\d+)?)\s?(?P<half>[ap]m)?"
+    r"(?P<clock>\d{1,4}:\d\d(?::\d\d)?(?:[.,]\d+)?)[ \u202f]?(?P<half>[ap]m)?"
     r" ?(?:z|utc|gmt|(?P<zone>[-+]\d\d):?(?P<zone_minutes>\d\d)?)?"
 )
-_STAMP = re.compile(rf"(?=.)(?:(?P<date>{_DATE})(?:$|[t_]|,? +))?(?:{_CLOCK})?", re.IGNORECASE)
+_STAMP = re.compile(rf"(?=.)(?:(?P<date>{_DATE})(?:$|[t_]|,? +))?(?:{_CLOCK})?", re.IGNORECASE | re.ASCII)
 _EPOCH = datetime(1970, 1, 1)
 
 

@@ -71,7 +71,7 @@ def _parts(column: Column) -> tuple[bool, bool]:
 
 def _times(column: Column) -> NDArray[np.float64]:
     if not column.stamps:
-        return column.numbers
+        return _compact_dates_as_days(column.numbers) if column.name.lower() == "date" else column.numbers
 
     def read(day_first: bool) -> NDArray[np.float64]:
         cells = (cell for block in column.stamps for cell in block.split("\n"))
@@ -84,9 +84,17 @@ def _times(column: Column) -> NDArray[np.float64]:
     # 01/02/2024 has two readings. The wrong one has impossible dates, or jumps a month at midnight.
     times = read(day_first=True)
     year_first = column.stamps[0].lstrip()[:4].isdecimal()
-    if year_first or not _parts(column)[0]:
+    if year_first or not _parts(column)[0] or (times.size > 2 and np.ptp(np.diff(times)) < 1e-6):
         return times
     return min(times, read(day_first=False), key=disorder)
+
+
+def _compact_dates_as_days(numbers: NDArray[np.float64]) -> NDArray[np.float64]:
+    """20240131 and 20240201 are one day apart, not 70."""
+    if not np.all((numbers > 19_000_000) & (numbers < 22_000_000)):
+        return numbers
+    dates = (f"{n // 10_000}-{n // 100 % 100}-{n % 100}" for n in numbers.astype(int).tolist())
+    return np.fromiter((stamp_seconds(date, day_first=False) / DAY for date in dates), np.float64)
 
 
 def _past_midnight(times: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -97,3 +97,13 @@ def test_the_limit_applies_to_the_unpacked_size(read, save, monkeypatch):
     monkeypatch.setattr(limits, "MAX_BYTES", 10_000)
     with pytest.raises(ValueError, match="unpacked contents are larger than the limit"):
         read(save(z=np.zeros(10_000)))
+
+
+def test_a_damaged_tag_does_not_reach_scipy(read):
+    stream = io.BytesIO()
+    savemat(stream, {"u": U, "y": Y})
+    content = bytearray(stream.getvalue())
+    assert read(content).names == ("u", "y")
+    content[content.index(U.tobytes()) - 8] = 200
+    with pytest.raises(ValueError, match="damaged"):
+        read(content)

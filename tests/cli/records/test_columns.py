@@ -88,3 +88,7 @@ def test_date_and_clock_columns_are_read_together(read):
     stamps = ["01.05.2024;23:59:58", "01.05.2024;23:59:59", "02.05.2024;00:00:00"]
     assert read(timed(stamps, "day;at")).time_report() is None
     assert "1 gap, at line 5" in read(timed([*stamps, "03.05.2024;00:00:01"], "day;at")).time_report()
+
+
+def test_dates_without_separators(read):
+    assert read(timed([20240130, 20240131, 20240201, 20240202], "Date")).time_report() is None

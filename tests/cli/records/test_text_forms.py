@@ -92,6 +92,7 @@ def test_a_clean_file_has_no_notes(read, end):
     ("content", "note"),
     [
         ("u,y\nV,K\n" + ROWS, "Line 2 ('V,K') was skipped"),
+        ("u,y\nERR,ERR\n" + ROWS, "Line 2 ('ERR,ERR') was skipped"),
         ("ERR,0.1\n" + ROWS, "Line 1 ('ERR,0.1') was skipped"),
         ("Time, s,y\n" + ROWS, "Line 1 ('Time, s,y') was skipped"),
         (CLEAN + ",\n" + ROWS, "Empty lines between samples were skipped (line 5)"),
@@ -144,3 +145,8 @@ def test_a_long_record_is_exact_and_keeps_its_line_numbers(read):
     np.testing.assert_array_equal(table.values(0)[:-1], data[:, 0])
     with pytest.raises(ValueError, match="line 25002, column 'y': 'oops'"):
         table.values(1)
+
+
+def test_more_settings_than_samples(read):
+    table = read("Gain,3\n" * 300 + "u,y,z\n" + "0.5,1.5,2\n" * 100)
+    assert table.values(table.find("y")).tolist() == [1.5] * 100
