@@ -12,7 +12,7 @@ from repro.arrays import Floats
 from repro.learning.minimax import Problem
 
 _MOST_STEPS = 60
-_TOLERANCE = 1e-10
+_TOLERANCE = 1e-9
 
 
 def _reach(slack: Floats, d_slack: Floats, dual: Floats, d_dual: Floats) -> float:
@@ -33,7 +33,8 @@ def interior_point(problem: Problem) -> tuple[Floats, Floats]:
         infeasible, gap = values - t + slack, slack @ dual
         imbalance = dual @ jacobian
         imbalance[p] += 1
-        if max(gap, infeasible.max(), np.abs(imbalance).max() ** 2) < _TOLERANCE * t:
+        unsettled = max(infeasible.max(), imbalance @ imbalance)
+        if max(gap, unsettled) < _TOLERANCE * t:
             break
         ratio = dual / slack
         np.multiply(jacobian, np.sqrt(ratio)[:, None], out=stacked[:count])
@@ -54,7 +55,8 @@ def interior_point(problem: Problem) -> tuple[Floats, Floats]:
             if not corrector:
                 length = min(reach, 1.0)
                 shrink = (slack + length * d_slack) @ (dual + length * d_dual) / gap
-                centre = max(shrink**3, 1e-4) * gap / count
+                # Closing the gap ahead of the other residuals would only ruin the matrix's condition.
+                centre = max(shrink**3 * gap, 0.01 * min(unsettled, gap), 0.1 * _TOLERANCE * t) / count
                 target = (centre - length * d_slack * d_dual) / slack - dual
         length = min(0.99 * reach, 1.0)
         u, t = u + length * step[:p], t + length * step[p]

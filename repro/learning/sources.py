@@ -55,6 +55,10 @@ class Simulator:
         self.system, self.design, self.model = system, design, system._noise_model()
         self.entropy = rng.integers(2**63, size=2).tolist()
 
+    def stream(self, key: int) -> np.random.Generator:
+        """The generator of one job. SFC64 is NumPy's fastest."""
+        return np.random.Generator(np.random.SFC64(np.random.SeedSequence(self.entropy, spawn_key=(key,))))
+
     def job(self, x: Floats | None, rollouts: int, key: int, stop: threading.Event) -> Callable[[], Moments]:
         """`rollouts` rollouts for each group of inputs x, or for one group of zero inputs."""
 
@@ -67,7 +71,7 @@ class Simulator:
                 base = self.system._respond(x.reshape(-1, *x.shape[2:]), None).reshape(shape)
             sources = model.output.shape[1] + model.process.shape[1]
             moments = Moments.empty(design, base, x is None, sources, len(model.A))
-            rng = np.random.Generator(np.random.SFC64(np.random.SeedSequence(self.entropy, spawn_key=(key,))))
+            rng = self.stream(key)
             for count in _slices(rollouts, len(base) * design.width, 4 * self.samples_per_job):
                 if stop.is_set():
                     break

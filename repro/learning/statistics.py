@@ -54,6 +54,11 @@ class Statistics:
         return gram
 
 
+def groups_per_job(source: Simulator | Recorder) -> int:
+    """The floor on ℓ bounds a job's own arrays."""
+    return max(source.samples_per_job // (2 * max(source.design.ell, 8) * source.design.width), 1)
+
+
 def collect(
     source: Simulator | Recorder,
     threads: int = 1,
@@ -62,8 +67,7 @@ def collect(
 ) -> Statistics:
     """Run the whole design. `vet` sees the zero-input Gram matrix before any sinusoid is played."""
     design, ell = source.design, source.design.ell
-    # Groups a job. The floor on ℓ bounds a job's own arrays.
-    step = max(source.samples_per_job // (2 * max(ell, 8) * design.width), 1)
+    step = groups_per_job(source)
     threads = 1 if design.rollouts * design.width < source.samples_per_job // 4 else threads
     quiet_groups, report = design.T // 2, progress or (lambda done, total: None)
 

@@ -1,0 +1,112 @@
+"""Section 3 expects least squares to lose a factor √r in H∞, and the min-max step to avoid that."""
+
+import math
+
+from repro.claims.checks import Check, at_least, near, surely_below
+from repro.claims.claim import Claim
+from repro.studies.intervals import Mean, exponent, show, span, typical
+from repro.studies.limits import cramer_rao
+from repro.studies.plants import family, long_tailed
+from repro.studies.runner import Data, Runner
+from repro.studies.trials import design_for, errors, played_error, samples_in
+
+ELL, WITHIN_R = 2, ("resonant", "slow", "non-minimum-phase")
+SIGMAS = (10.0, 3.0, 1.0, 0.3, 0.1, 0.01, 0.001)
+
+
+def _compare(run: Runner, name: str, orders: tuple[int, ...]) -> Data:
+    """Errors times √(samples/r), which is flat in r for a method that loses nothing."""
+    cases = [{"plant": (plant := family(r)[name]), "design": design_for(plant, r, ELL)} for r in orders]
+    sizes = [samples_in(design_for(family(r)[name], r, ELL)) for r in orders]
+    white = [
+        {"plant": family(r)[name], "r": r, "samples": n, "rollouts": n // 2**16 + 1, "burn_in": max(100, r)}
+        for r, n in zip(orders, sizes, strict=True)
+    ]
+    scales = [math.sqrt(n / r) for r, n in zip(orders, sizes, strict=True)]
+    paired, played = run.sweep(errors, cases, 20), run.sweep(played_error, white, 12)
+    found: Data = {"ratio": [typical(s["minimax"] / s["ols"]) for s in paired]}
+    for label, results, key in (
+        ("minimax", paired, "minimax"),
+        ("ols", paired, "ols"),
+        ("white", played, "eps1"),
+    ):
+        found[label] = [typical(s[key] * scale) for s, scale in zip(results, scales, strict=True)]
+    for label, flag in (("ols limit", False), ("white limit", True)):
+        limits = run.once(cramer_rao, [{**case, "white": flag} for case in cases])
+        found[label] = [limit["eps1"] * scale for limit, scale in zip(limits, scales, strict=True)]
+    return found
+
+
+def measure(run: Runner) -> Data:
+    orders = (2, 4, 8, 16, 32, 64, 128)[: run.pick(3, 5, 6, 7)]
+    plants = [long_tailed(8, 0.1, sigma) for sigma in SIGMAS]
+    biased = run.sweep(errors, [{"plant": p, "design": design_for(p, 8, ELL)} for p in plants], 20)
+    return {
+        "orders": orders,
+        "plants": {name: _compare(run, name, orders) for name in family(2)},
+        "biased": [typical(s["minimax"] / s["ols"]) for s in biased],
+    }
+
+
+def _exponents(data: Data, method: str) -> list[Mean]:
+    return [exponent(data["orders"], data["plants"][name][method]) for name in WITHIN_R]
+
+
+def _efficiencies(data: Data, method: str, limit: str) -> list[Mean]:
+    parts = [data["plants"][name] for name in WITHIN_R]
+    return [
+        error.times(1 / best) for part in parts for error, best in zip(part[method], part[limit], strict=True)
+    ]
+
+
+def _ratios(data: Data) -> list[Mean]:
+    return [ratio for name in WITHIN_R for ratio in data["plants"][name]["ratio"]]
+
+
+def judge(data: Data, limit: float = 1.0, margin: float = 1.0, quietest: int = -1) -> list[Check]:
+    efficiencies = _efficiencies(data, "ols", "ols limit") + _efficiencies(data, "white", "white limit")
+    return [
+        at_least("printed", "exponent in r of least squares' ε₁·√(samples/r)", _exponents(data, "ols"), 0.5),
+        near("corrected", "least squares' ε₁ / its Cramér–Rao limit", efficiencies, limit, 0.05),
+        at_least(
+            "corrected", "Algorithm 1's ε₁ / least squares', plant within r taps", _ratios(data), margin
+        ),
+        surely_below(
+            "corrected", "the same ratio, plant longer than r, little noise", data["biased"][quietest], 1
+        ),
+    ]
+
+
+CLAIM = Claim(
+    id="remark-least-squares",
+    title="§3: least squares loses √r",
+    place=(3, 0),
+    statement="Ordinary least squares controls only the average error, so in H∞ it is expected to be √r from "
+    "optimal. The min-max step is there to avoid that.",
+    expected=("not-supported", "holds"),
+    fault="expectation",
+    correction="When the plant fits in r taps, least squares is the maximum-likelihood estimator and meets the "
+    "Cramér–Rao limit. Its error is close to a Gaussian process over frequency, whose supremum exceeds its average "
+    "by about √(ln r); √r is reached only by an error that is concentrated at one frequency, which noise does not "
+    "produce. The min-max step fits the few noisiest frequencies and discards the averaging over the rest. It wins "
+    "only when the plant is longer than r and truncation outweighs noise: it is then the best H∞ approximation, "
+    "and least squares the best H2 one.",
+    consequence="The theorem stands, but gives no reason to prefer Algorithm 1 when r is large enough.",
+    measure=measure,
+    judge=judge,
+    planted={
+        "a limit too low by half": {"limit": 2.0},
+        "a tenfold advantage": {"margin": 10.0},
+        "a win claimed under heavy noise": {"quietest": 0},
+    },
+    evidence=lambda d: (
+        f"For r from 2 to {d['orders'][-1]}, least squares' ε₁·√(samples/r) has exponent "
+        f"{span(_exponents(d, 'ols'))} in r on the paper's design and {span(_exponents(d, 'white'))} on white noise, "
+        f"against the expected 0.5; Algorithm 1's is {span(_exponents(d, 'minimax'))}. On the same rollouts Algorithm 1's "
+        f"error is {span(_ratios(d), '.1f')} times that of least squares. On a plant longer than r with σ = {SIGMAS[-1]}, "
+        f"the ratio is {show(d['biased'][-1])}, in Algorithm 1's favour."
+    ),
+    tightness=lambda d: (
+        f"least squares is at {span(_efficiencies(d, 'ols', 'ols limit'))} of the Cramér–Rao limit"
+    ),
+)

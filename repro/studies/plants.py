@@ -1,0 +1,56 @@
+"""The plants that the sweeps use."""
+
+import numpy as np
+
+from repro.systems.autoregressive import ARSystem
+from repro.systems.state_space import KnownSystem, LinearSystem
+
+
+def reference(sigma: float = 1.0, gain: float = 1.0) -> ARSystem:
+    """A mild plant that meets every hypothesis of the paper."""
+    return ARSystem([gain, 0.5 * gain], [0.5, -0.2], sigma)
+
+
+def resonant(radius: float, angle: float = 1.0, sigma: float = 1.0) -> ARSystem:
+    return ARSystem([1.0], [2 * radius * np.cos(angle), -(radius**2)], sigma)
+
+
+def long_tailed(r: int, tail: float, sigma: float = 1.0) -> ARSystem:
+    """An input filter of 3r taps that has decayed to `tail` by tap r."""
+    k = np.arange(3 * r)
+    return ARSystem(tail ** (k / r) * np.cos(k), [0.3], sigma)
+
+
+def scalar_state(pole: float) -> LinearSystem:
+    """The example of Appendix B."""
+    return LinearSystem(pole, 1, 1, 1, 1)
+
+
+def ring(d: int, radius: float) -> LinearSystem:
+    """A hidden state of dimension d, with poles spread evenly on a circle and all of them visible."""
+    A = radius * np.roll(np.eye(d), 1, axis=1)
+    return LinearSystem(A, np.cos(np.arange(d) ** 2), np.eye(d)[0], 1, 1)
+
+
+def family(r: int) -> dict[str, KnownSystem]:
+    """Plants of different character, for a filter of r taps."""
+    return {
+        "resonant": resonant(0.95),
+        "slow": ARSystem([1.0], [0.95]),
+        "non-minimum-phase": ARSystem([1.0, -2.0], [0.5, -0.2]),
+        "longer than r": long_tailed(r, 1e-3),
+        "Kalman": scalar_state(0.9),
+    }
+
+
+def random_ar(rng: np.random.Generator, taps: int) -> ARSystem:
+    """A plant with ‖H‖∞ < 1."""
+    h = rng.standard_normal(taps)
+    return ARSystem(rng.standard_normal(taps), h * rng.uniform(0.1, 0.95) / np.abs(h).sum(), rng.lognormal())
+
+
+def random_state_space(rng: np.random.Generator, d: int) -> LinearSystem:
+    """A stable plant with full process noise."""
+    A, F = rng.standard_normal((2, d, d))
+    A *= rng.uniform(0.3, 0.8) / np.abs(np.linalg.eigvals(A)).max()
+    return LinearSystem(A, rng.standard_normal(d), rng.standard_normal(d), F @ F.T / d, rng.uniform(0.5, 2))

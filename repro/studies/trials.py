@@ -1,0 +1,78 @@
+"""The trials that several claims and questions share."""
+
+import numpy as np
+
+from repro.arrays import Floats
+from repro.kernels.rollouts import add_noise
+from repro.learning.design import Design
+from repro.learning.estimators import LeastSquares, as_system, minimax_problems, pooled_fit
+from repro.learning.minimax import psd_root
+from repro.learning.records import lagged_gram
+from repro.learning.solvers import solve
+from repro.learning.sources import Simulator
+from repro.learning.statistics import Statistics, collect
+from repro.systems.autoregressive import ARSystem
+from repro.systems.errors import prediction_error
+from repro.systems.state_space import KnownSystem
+
+# Half of Algorithm 1's rollouts have no input, and the others a sinusoid of power 1/2.
+DESIGN_POWER = 0.25
+
+
+def design_for(plant: KnownSystem, r: int, ell: int, c: int = 26, burn_in: int = 100) -> Design:
+    return Design.checked(r, ell, c, max(burn_in, r), plant.inputs)
+
+
+def experiment(rng: np.random.Generator, plant: KnownSystem, design: Design) -> Statistics:
+    return collect(Simulator(plant, design, rng))
+
+
+def both_filters(rng: np.random.Generator, plant: KnownSystem, design: Design) -> dict[str, ARSystem]:
+    """Algorithm 1 and pooled least squares, on the same rollouts."""
+    statistics = experiment(rng, plant, design)
+    pooled = pooled_fit(statistics)
+    theta = np.column_stack([solve(problem).theta for problem in minimax_problems(statistics)])
+    return {
+        "minimax": as_system(theta, design.r, pooled.noise, plant.scalar),
+        "ols": as_system(pooled.theta, design.r, pooled.noise, plant.scalar),
+    }
+
+
+def errors(rng: np.random.Generator, plant: KnownSystem, design: Design) -> dict[str, float]:
+    """eps1 under each method's name, and eps2 under "<name> eps2"."""
+    found = {}
+    for method, system in both_filters(rng, plant, design).items():
+        error = prediction_error(system, plant)
+        found[method], found[f"{method} eps2"] = error.eps1, error.eps2
+    return found
+
+
+def played_error(
+    rng: np.random.Generator,
+    plant: KnownSystem,
+    r: int,
+    samples: int,
+    rollouts: int,
+    burn_in: int,
+    period: Floats | None = None,
+) -> dict[str, float]:
+    """eps1 of least squares on `samples` rows, from a repeated `period` or white noise of the design's power."""
+    width, gram = burn_in + samples // rollouts, np.zeros((2 * r + 2, 2 * r + 2))
+    batch = max(2**17 // width, 1)
+    for done in range(0, rollouts, batch):
+        x = np.zeros((min(batch, rollouts - done), 1, width))
+        if period is None:
+            add_noise(rng, np.full((1, 1), DESIGN_POWER**0.5), x)
+        else:
+            x[:] = np.resize(period, width)
+        starts = width * np.arange(len(x))
+        signals = np.stack([plant._respond(x, rng).ravel(), x.ravel()])
+        gram += lagged_gram(signals, np.column_stack([starts + burn_in, starts + width]), r)
+    order = np.r_[3 : 2 * r + 2 : 2, 2 : 2 * r + 2 : 2, 0]
+    found = LeastSquares.from_factor(psd_root(gram[np.ix_(order, order)]), 1, samples)
+    return {"eps1": prediction_error(as_system(found.theta, r, found.noise, True), plant).eps1}
+
+
+def samples_in(design: Design) -> int:
+    """The regression rows of the whole experiment."""
+    return design.rollouts * design.rows
