@@ -51,8 +51,7 @@ def gram_difference(ours: Statistics, theirs: tuple[Floats, Floats]) -> float:
 
 def against_the_plain_pipeline() -> None:
     def statistics() -> Statistics:
-        with serial_blas():
-            return collect(Simulator(PLANT, DESIGN, np.random.default_rng(0)), THREADS)
+        return collect(Simulator(PLANT, DESIGN, np.random.default_rng(0)), THREADS)
 
     def grams() -> tuple[Floats, Floats]:
         return plain.gram_matrices(plain.lfilter_plant(PLANT, plain.shared_noise(PLANT, DESIGN, 0)), DESIGN)
@@ -68,10 +67,8 @@ def against_the_plain_pipeline() -> None:
     row("rollouts and Gram matrices", "`lfilter`, `M.T @ M`", *times(ours, theirs), same)
 
     problem, factors = minimax_problems(found)[0], plain.triangular_factors(*matrices)
-    with serial_blas():
-        (ours, theirs), (solution, (_, value)) = side_by_side(
-            partial(solve, problem), partial(plain.min_max, *factors), rounds=7
-        )
+    sides = (partial(solve, problem), partial(plain.min_max, *factors))
+    (ours, theirs), (solution, (_, value)) = side_by_side(*sides, rounds=9)
     same = require_same("min-max", abs(solution.objective / value - 1), 1e-6)
     row("the min-max step", "cvxpy and Clarabel, given triangular factors", *times(ours, theirs), same)
 
@@ -154,7 +151,7 @@ def vector_instructions() -> None:
         gram._eight_lags: (lanes, 0, 0, 0, 0, 0, lanes, lanes),
         noise._scalar_recursion: (cube, 1.0, lanes, lanes),
         noise._general_recursion: (model, lanes, lanes, lanes),
-        rollouts.add_convolution: (cube, 0, cube, cube),
+        rollouts._add_taps: (np.zeros(1), 0, np.zeros(1), np.zeros(1), 0, 0),
     }
     packed = (
         r"fmla\s+v\d+\.2d"
@@ -174,7 +171,8 @@ if __name__ == "__main__":
     learn(PLANT, ell=4)
     learn(lambda x: PLANT.simulate(x), r=2, ell=4)
     header("cvxpy", "clarabel")
-    against_the_plain_pipeline()
+    with serial_blas():  # the baseline is faster so: its products are too small for BLAS threads
+        against_the_plain_pipeline()
     against_the_noise()
     scaling()
     vector_instructions()

@@ -16,6 +16,7 @@ MARKERS = "os^Dv<>P"
 STYLE: dict[Any, Any] = {
     "font.size": 9,
     "axes.titlesize": 10,
+    "axes.titley": 1.0,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,
@@ -133,4 +134,4 @@ class Sheet:
         # Lay out once, not once for each format.
         if engine := self.figure.get_layout_engine():
             engine.execute(self.figure)
-        self.figure.set_layout_engine("none")
+        self.figure.set_layout_engine(None)

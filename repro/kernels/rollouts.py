@@ -5,6 +5,8 @@ import numpy as np
 from repro.arrays import Floats
 from repro.kernels.jit import kernel
 
+_TILE = 1024  # samples that stay in the first-level cache while every tap passes over them
+
 
 @kernel
 def add_noise(rng: np.random.Generator, factor: Floats, y: Floats) -> None:
@@ -18,17 +20,31 @@ def add_noise(rng: np.random.Generator, factor: Floats, y: Floats) -> None:
 
 
 @kernel
+def _add_taps(taps: Floats, delay: int, source: Floats, target: Floats, start: int, stop: int) -> None:
+    i = 0
+    # Four taps a pass, once they all reach into the signal, to save loads and stores.
+    while i + 4 <= len(taps) and start >= delay + i + 3:
+        w0, w1, w2, w3 = taps[i], taps[i + 1], taps[i + 2], taps[i + 3]
+        past, out = source[start - delay - i - 3 :], target[start:stop]
+        for t in range(len(out)):
+            out[t] += w0 * past[t + 3] + w1 * past[t + 2] + w2 * past[t + 1] + w3 * past[t]
+        i += 4
+    for lag in range(delay + i, min(delay + len(taps), stop)):
+        begin, weight = max(start, lag), taps[lag - delay]
+        past, out = source[begin - lag :], target[begin:stop]
+        for t in range(len(out)):
+            out[t] += weight * past[t]
+
+
+@kernel
 def add_convolution(taps: Floats, delay: int, x: Floats, y: Floats) -> None:
     """y[t] += Σ taps[i] @ x[t − delay − i], with x zero before the start."""
     length = y.shape[2]
     for k in range(y.shape[0]):
-        for a in range(y.shape[1]):
-            for b in range(x.shape[1]):
-                source = x[k, b]
-                for i in range(min(len(taps), length - delay)):
-                    tap, target = taps[i, a, b], y[k, a, delay + i :]
-                    for t in range(len(target)):
-                        target[t] += tap * source[t]
+        for start in range(0, length, _TILE):
+            for a in range(y.shape[1]):
+                for b in range(x.shape[1]):
+                    _add_taps(taps[:, a, b], delay, x[k, b], y[k, a], start, min(start + _TILE, length))
 
 
 @kernel
@@ -38,12 +54,17 @@ def feed_back(h: Floats, start: int, y: Floats) -> None:
     for k in range(y.shape[0]):
         for t in range(start, y.shape[2]):
             for a in range(outputs):
-                total = y[k, a, t]
+                total, other = y[k, a, t], 0.0
                 for b in range(outputs):
-                    # Oldest lag first: only the last step then waits for the previous output.
-                    for i in range(min(len(h), t) - 1, -1, -1):
-                        total += h[i, a, b] * y[k, b, np.uint64(t - 1 - i)]
-                y[k, a, t] = total
+                    # Oldest lag first and in two sums, so that little waits for the previous output.
+                    i = min(len(h), t) - 1
+                    while i > 0:
+                        other += h[np.uint64(i), a, b] * y[k, b, np.uint64(t - 1 - i)]
+                        total += h[np.uint64(i - 1), a, b] * y[k, b, np.uint64(t - i)]
+                        i -= 2
+                    if i == 0:
+                        total += h[0, a, b] * y[k, b, np.uint64(t - 1)]
+                y[k, a, t] = total + other
 
 
 @kernel

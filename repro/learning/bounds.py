@@ -18,8 +18,7 @@ from scipy import linalg
 from repro.arrays import Complexes, Floats, Ints
 from repro.learning.minimax import psd_root
 from repro.systems.autoregressive import ARSystem, evaluate
-from repro.systems.errors import largest_gain
-from repro.systems.peaks import frequency_grid
+from repro.systems.peaks import frequency_grid, peak_gain
 
 ROWS_PER_COEFFICIENT = 10
 _DRAWS = 4000
@@ -111,19 +110,20 @@ def draw_errors(
     basis, colour = linalg.lapack.dtrtri(uncertainty.triangle)[0], psd_root(system.noise_covariance)
     root = psd_root(noise_moment(system, uncertainty.lags, uncertainty.channels))
     unroll, scale = _spread(system, uncertainty, omega)
+    weights = np.moveaxis(unroll / np.where(scale > 0, scale, 1.0)[:, None, None], 0, 2)[..., None]
+    weights = np.ascontiguousarray(np.broadcast_to(weights, (n, n, *phi.shape[1:])))
     flat = np.ascontiguousarray(phi).reshape(p, -1).view(np.float64)
     freedom, batch, found = uncertainty.rows - p, max(2**16 // max(flat.shape[1] * n, 1), 64), []
     for done in range(0, draws, batch):
         count = min(batch, draws - done)
         # Student's t, since the noise level is estimated too.
         z = rng.standard_normal((count, p, n)) * np.sqrt(freedom / rng.chisquare(freedom, (count, 1, 1)))
-        delta = np.tensordot(z @ colour, basis, (1, 1)) + uncertainty.shift.T
+        delta = np.tensordot(np.tensordot(z, colour, 1), basis, (1, 1)) + uncertainty.shift.T
         delta = delta.reshape(count * n, p)
-        E = (delta @ flat).view(np.complex128).reshape(count, n, *phi.shape[1:]).swapaxes(1, 2)
-        gains = largest_gain(E)
-        misses = gains * np.abs(unroll[:, 0, 0]) if n == 1 else largest_gain(unroll @ E)
+        E = (delta @ flat).view(np.complex128).reshape(count, n, *phi.shape[1:])
+        misses = sum(E[:, None, b] * weights[:, b] for b in range(n))
         eps2 = np.linalg.norm((delta @ root.T).reshape(count, -1), axis=1)
-        found.append([gains.max(axis=1), eps2, (misses / np.where(scale > 0, scale, 1.0)).max(axis=1)])
+        found.append([peak_gain(E.swapaxes(1, 2)), eps2, peak_gain(np.swapaxes(misses, 1, 2))])
     eps1, eps2, band = np.concatenate(found, axis=1)
     return eps1, eps2, band
 

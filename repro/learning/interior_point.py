@@ -42,6 +42,8 @@ def interior_point(problem: Problem) -> tuple[Floats, Floats]:
         normal = stacked.T @ stacked
         normal[:p, :p] += problem.select.T @ problem.mixed_gram(2 * dual) @ problem.select
         factor, failed = lapack.dpotrf(normal)
+        if failed:  # rounding, near the end: a nudge of that size restores definiteness
+            factor, failed = lapack.dpotrf(normal + 1e-14 * np.diag(np.diag(normal)))
         if failed:
             break
 
@@ -56,10 +58,12 @@ def interior_point(problem: Problem) -> tuple[Floats, Floats]:
                 length = min(reach, 1.0)
                 shrink = (slack + length * d_slack) @ (dual + length * d_dual) / gap
                 # Closing the gap ahead of the other residuals would only ruin the matrix's condition.
-                centre = max(shrink**3 * gap, 0.01 * min(unsettled, gap), 0.1 * _TOLERANCE * t) / count
+                centre = max(shrink**3 * gap, min(0.005 * unsettled, gap), 0.1 * _TOLERANCE * t) / count
                 target = (centre - length * d_slack * d_dual) / slack - dual
         length = min(0.99 * reach, 1.0)
         u, t = u + length * step[:p], t + length * step[p]
         slack, dual = slack + length * d_slack, dual + length * d_dual
         values, misfit, pull = problem.parts(u)
+        # The step was linear and the constraints curve. Where there is room, the slack absorbs that.
+        slack = np.where(t - values > 0.5 * slack, t - values, slack)
     return u, dual

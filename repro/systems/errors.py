@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import polynomial
 
-from repro.arrays import Complexes, Floats
+from repro.arrays import Floats
 from repro.systems.autoregressive import ARSystem, evaluate
 from repro.systems.innovation import InnovationForm
 from repro.systems.norms import h2_norm, hinf_norm
-from repro.systems.peaks import peak
+from repro.systems.peaks import largest_gain, peak
 from repro.systems.state_space import KnownSystem, LinearSystem
 
 
@@ -29,13 +29,6 @@ def error_filters(estimate: ARSystem, truth: ARSystem) -> tuple[Floats, Floats, 
     from_noise = polynomial.polysub(a, a_hat)
     from_input = polynomial.polyadd(np.convolve(polynomial.polysub(b_hat, b), a), np.convolve(from_noise, b))
     return np.asarray(from_input, float), np.asarray(from_noise, float), a
-
-
-def largest_gain(responses: Complexes) -> Floats:
-    """The largest singular value of each matrix in a stack."""
-    if 1 in responses.shape[-2:] or not responses.size:
-        return np.asarray(np.sqrt((responses.real**2 + responses.imag**2).sum(axis=(-2, -1))))
-    return np.asarray(np.linalg.svd(responses, compute_uv=False)[..., 0])
 
 
 def _noise_error(a_hat: Floats, form: InnovationForm) -> float:

@@ -50,3 +50,30 @@ def peak(gain: Callable[[Floats], Floats], degree: int, poles: Complexes) -> tup
         low = points[rows, np.maximum(columns - 1, 0)]
         high = points[rows, np.minimum(columns + 1, len(_ZOOM) - 1)]
     return best, where
+
+
+def largest_gain(responses: Complexes) -> Floats:
+    """The largest singular value of each matrix in a stack. Closed forms spare small ones an SVD each."""
+    wide = responses if responses.shape[-2] <= responses.shape[-1] else responses.swapaxes(-1, -2)
+    if wide.shape[-2:] == (1, 1):
+        return np.asarray(np.abs(wide[..., 0, 0]))
+    if wide.shape[-2] > 2:
+        return np.asarray(np.linalg.svd(wide, compute_uv=False)[..., 0])
+    rows = [[wide[..., i, j] for j in range(wide.shape[-1])] for i in range(wide.shape[-2])]
+    powers = [sum(entry.real**2 + entry.imag**2 for entry in row) for row in rows]
+    if len(rows) < 2:
+        return np.asarray(np.sqrt(sum(powers, np.zeros(wide.shape[:-2]))))
+    overlap = np.abs(sum(a * b.conj() for a, b in zip(*rows, strict=True)))
+    return np.asarray(np.sqrt((powers[0] + powers[1]) / 2 + np.sqrt((powers[0] - powers[1]) ** 2 / 4 + overlap**2)))
+
+
+def peak_gain(responses: Complexes) -> Floats:
+    """For responses (draws, frequencies, n, m), each draw's largest singular value at any of the frequencies."""
+    if min(responses.shape[-2:]) <= 2:
+        return np.asarray(largest_gain(responses).max(axis=1))
+    # ‖EᴴE‖_F^½ is cheap and a little too large, so it rules out most frequencies.
+    ceilings = np.sqrt(np.linalg.norm(responses.conj().swapaxes(-1, -2) @ responses, axis=(-2, -1)))
+    best = largest_gain(responses[np.arange(len(responses)), ceilings.argmax(axis=1)])
+    draws, frequencies = np.nonzero(ceilings > best[:, None])
+    np.maximum.at(best, draws, largest_gain(responses[draws, frequencies]))
+    return best

@@ -12,7 +12,8 @@ from repro.studies.plants import reference, resonant, scalar_state
 from repro.studies.questions.question import Question
 from repro.studies.runner import Data, Runner
 from repro.systems.autoregressive import ARSystem
-from repro.systems.errors import largest_gain, prediction_error
+from repro.systems.errors import prediction_error
+from repro.systems.peaks import largest_gain
 from repro.systems.state_space import KnownSystem
 
 CONFIDENCE, ROWS = 0.95, 2000
