@@ -1,0 +1,52 @@
+import re
+
+import numpy as np
+import pytest
+
+from repro.claims.checks import at_least, at_most, near, surely_below
+from repro.claims.claim import all_claims
+from repro.claims.findings import FINDINGS, MISPRINTS
+from repro.cli.report import all_questions, escaped
+from repro.studies.intervals import Share
+
+NUMBERED = [
+    *("Problem 2.1", "Definition 2.2", "Definition 2.3", "Lemma 2.4", "Definition 2.5", "Lemma 2.6"),
+    *("Theorem 3.1", "Corollary 3.2", "Theorem 4.1", *(f"Lemma 5.{k}" for k in range(1, 8))),
+]
+
+
+def test_every_numbered_statement_has_a_claim():
+    covered = {name for claim in all_claims() for name in (claim.title.split(":")[0], *claim.covers)}
+    assert covered >= {*NUMBERED, "Algorithm 1", "Appendix B", *(f"Footnote {k}" for k in range(1, 5))}
+    assert len({claim.id for claim in all_claims()}) == len(all_claims())
+
+
+def test_the_list_of_statements_is_the_papers(data_dir):
+    if not (source := data_dir.parent / "paper.tex").exists():
+        pytest.skip("the paper's source is not beside the records")
+    kinds = {"prb": "Problem", "df": "Definition", "lem": "Lemma", "thm": "Theorem", "cor": "Corollary"}
+    sections = re.split(r"\\section\{", source.read_text(encoding="utf-8"))
+    found = [
+        f"{kinds[kind]} {section}.{number}"
+        for section, text in enumerate(sections)
+        for number, kind in enumerate(re.findall(r"\\begin\{(prb|df|lem|thm|cor)\}", text), 1)
+    ]
+    assert found == NUMBERED
+
+
+def test_the_published_words_are_the_codes(root):
+    report, readme = (" ".join((root / name).read_text(encoding="utf-8").split()) for name in ("paper_claims.md", "README.md"))
+    texts = [text for claim in all_claims() for text in (claim.statement, claim.correction)]
+    texts += [question.title for question in all_questions()] + [cell for row in MISPRINTS for cell in row]
+    assert [text for text in texts if escaped(text) not in report] == []
+    for _, head, text in FINDINGS:
+        assert f"**{escaped(head)}** {escaped(text)}" in report
+        assert f"**{escaped(head)}** {escaped(text)}" in readme
+
+
+def test_how_checks_decide():
+    assert at_most("printed", "", Share(12, 100), 0.1).passed
+    assert not at_most("printed", "", Share(40, 100), 0.1).passed
+    assert not surely_below("printed", "", Share(8, 100), 0.1).passed
+    assert at_least("printed", "", [3.0, 0.5, 2.0], 1).measured == 0.5
+    assert not any(check("printed", "", [0.0, np.nan], 0).passed for check in (at_most, at_least, near))

@@ -1,0 +1,105 @@
+"""Slow, obvious twins of the kernels and of Algorithm 1. Nothing here comes from the package."""
+
+import numpy as np
+
+
+def convolve(taps, delay, x):
+    """taps (k, n, m) and x (m, T)."""
+    y = np.zeros((taps.shape[1], x.shape[1]))
+    for t in range(x.shape[1]):
+        for i, tap in enumerate(taps):
+            if t - delay - i >= 0:
+                y[:, t] += tap @ x[:, t - delay - i]
+    return y
+
+
+def feed_back(h, drive, start=0):
+    y = np.array(drive, float)
+    for t in range(start, y.shape[1]):
+        for i, tap in enumerate(h):
+            if t - 1 - i >= 0:
+                y[:, t] += tap @ y[:, t - 1 - i]
+    return y
+
+
+def state_response(A, B, C, x, disturbance):
+    state, y = np.zeros(len(A)), []
+    for t in range(x.shape[1]):
+        state = A @ state + (B @ x[:, t - 1] if t else 0) + disturbance[:, t]
+        y.append(C @ state)
+    return np.transpose(y)
+
+
+def lag_matrix(signal, r, first):
+    """Column t − first holds signal[t−1], …, signal[t−r]."""
+    return np.array([[signal[t - k] if t >= k else 0.0 for t in range(first, len(signal))] for k in range(1, r + 1)])
+
+
+def window_gram(signals, r, times):
+    """Σ w wᵀ, with w = (signals[:, t], signals[:, t−1], …, signals[:, t−r])."""
+    windows = np.array([np.concatenate([signals[:, t - k] for k in range(r + 1)]) for t in times])
+    windows = windows.reshape(len(times), (r + 1) * len(signals))
+    return windows.T @ windows
+
+
+class Tape:
+    """A black box with AR dynamics that keeps every rollout."""
+
+    def __init__(self, g, h, sigma, seed=0):
+        self.b, self.a, self.sigma = np.r_[0, g], np.r_[1, -np.array(h)], sigma
+        self.rng, self.x, self.y, self.eta, self.batches = np.random.default_rng(seed), [], [], [], []
+
+    def __call__(self, x):
+        from scipy.signal import lfilter
+
+        eta = self.sigma * self.rng.standard_normal(x.shape)
+        y = lfilter(self.b, self.a, x) + lfilter([1], self.a, eta)
+        self.x.extend(x.copy())
+        self.y.extend(y)
+        self.eta.extend(eta)
+        self.batches.append(x.shape)
+        return y
+
+    def groups(self, r, ell, T, burn_in):
+        """(M, y, eta) for the zero input, then for each j, with all rollouts side by side."""
+        first = max(burn_in + 1, r)
+        edges = [0, *range(ell * T, len(self.x) + 1, 2 * ell)]
+        for start, stop in zip(edges, edges[1:], strict=False):  # noqa: RUF007
+            own = range(start, stop)
+            M = np.hstack([np.vstack([lag_matrix(s[k], r, first) for s in (self.x, self.y)]) for k in own])
+            yield M, *(np.concatenate([s[k][first:] for k in own]) for s in (self.y, self.eta))
+
+
+def least_squares_steps(groups, r):
+    """The centres (g_LS^(j), h_LS) and the matrices of (27), the zero input first."""
+    (M, y, _), *rest = groups
+    h = np.linalg.lstsq(M[r:].T, y)[0]
+    centres, matrices = [np.r_[np.zeros(r), h]], [M / np.sqrt(r)]
+    for M, y, _ in rest:
+        centres.append(np.r_[np.linalg.lstsq(M[:r].T, y - M[r:].T @ h, rcond=1e-9)[0], h])
+        matrices.append(M)
+    return centres, matrices
+
+
+def objective(theta, centres, matrices):
+    return max(np.sum((M.T @ (theta - centre)) ** 2) for centre, M in zip(centres, matrices, strict=True))
+
+
+def min_max(centres, matrices):
+    import cvxpy as cp
+
+    theta = cp.Variable(len(centres[0]))
+    norms = [cp.norm(np.linalg.qr(M.T, mode="r") @ (theta - c)) for c, M in zip(centres, matrices, strict=True)]
+    cp.Problem(cp.Minimize(cp.maximum(*norms))).solve(solver=cp.CLARABEL)
+    return theta.value
+
+
+def arx(runs, na, nb, nk, intercept=True):
+    """(h, g from lag nk, offset) as rows of one matrix, and the rows used; runs are (x, y) of shape (channels, T)."""
+    rows = []
+    for x, y in runs:
+        for t in range(max(na, nk + nb - 1 if nb else 0), y.shape[1]):
+            lagged = [y[:, t - k] for k in range(1, na + 1)] + [x[:, t - k] for k in range(nk, nk + nb)]
+            rows.append(np.concatenate([*lagged, [1.0] * intercept, y[:, t]]))
+    table, n = np.array([row for row in rows if not np.isnan(row).any()]), len(runs[0][1])
+    return np.linalg.lstsq(table[:, :-n], table[:, -n:])[0], len(table)

@@ -1,0 +1,47 @@
+"""The documents' examples and links, and the direction of imports."""
+
+import ast
+import re
+import shlex
+
+import pytest
+
+import repro
+
+LAYERS = ["kernels", "systems", "learning", "studies", "claims", "figures", "cli"]
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/library.md", "docs/fitting.md"])
+def test_examples_run(root, page, tmp_path, monkeypatch, command):
+    """Python blocks, and `repro …` lines after them, in the order of the page."""
+    monkeypatch.chdir(tmp_path)
+    blocks, names = re.findall(r"```(python|sh)\n(.*?)```", (root / page).read_text(encoding="utf-8"), re.DOTALL), {}
+    for language, code in blocks:
+        if language == "python":
+            exec(code, names)
+        for line in re.findall(r"^repro ((?:fit|predict|design) .*)", code, re.MULTILINE):
+            assert command(*shlex.split(line, comments=True))[0] == 0, line
+    assert names["fit"].stable
+
+
+def test_links_lead_somewhere(root):
+    for page in [*root.glob("*.md"), *root.glob("docs/*.md")]:
+        for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8")):
+            assert (page.parent / target).exists(), (page.name, target)
+
+
+def test_every_public_name_is_documented(root):
+    manual = (root / "docs/library.md").read_text(encoding="utf-8")
+    assert [name for name in repro.__all__ if f"`{name}" not in manual] == []
+
+
+def test_imports_point_one_way(root):
+    for level, layer in enumerate(LAYERS):
+        for path in set((root / "repro" / layer).rglob("*.py")) - {root / "repro/figures/__main__.py"}:
+            nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+            modules = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
+            assert not {m for m in modules for above in LAYERS[level + 1 :] if m.startswith(f"repro.{above}")}, path
+
+
+def test_the_twins_import_nothing_from_the_package(root):
+    assert "repro" not in (root / "tests/naive.py").read_text(encoding="utf-8")
