@@ -72,6 +72,4 @@ if __name__ == "__main__":
             "",
         )
     (a, b), _ = side_by_side(partial(ours, *record(10 * ROWS)), fit, rounds=9)
-    row(
-        f"`fit`, {10 * ROWS:,} rows", f"{ROWS:,} rows", duration(a), duration(b), f"{a / b:.1f}× the time", ""
-    )
+    row(f"`fit`, {10 * ROWS:,} rows", f"{ROWS:,} rows", duration(a), duration(b), f"{a / b:.1f}× the time", "")

@@ -153,11 +153,7 @@ def vector_instructions() -> None:
         noise._general_recursion: (model, lanes, lanes, lanes),
         rollouts._add_taps: (np.zeros(1), 0, np.zeros(1), np.zeros(1), 0, 0),
     }
-    packed = (
-        r"fmla\s+v\d+\.2d"
-        if platform.machine() in ("aarch64", "arm64")
-        else r"(?:vfmadd\d+pd|mulpd).*%([xyz]mm)"
-    )
+    packed = r"fmla\s+v\d+\.2d" if platform.machine() in ("aarch64", "arm64") else r"(?:vfmadd\d+pd|mulpd).*%([xyz]mm)"
     print()
     for loop, arguments in loops.items():
         copy, signature = numba.njit(fastmath={"contract"})(loop.py_func), tuple(map(numba.typeof, arguments))

@@ -56,16 +56,13 @@ def header(*libraries: str) -> None:
     info = Path("/proc/cpuinfo").read_text().splitlines() if Path("/proc/cpuinfo").exists() else []
     model = next((line.split(":")[1].strip() for line in info if "model name" in line), platform.processor())
     blas = {
-        f"{pool['internal_api']} {pool.get('architecture')}"
-        for pool in threadpool_info()
-        if pool["user_api"] == "blas"
+        f"{pool['internal_api']} {pool.get('architecture')}" for pool in threadpool_info() if pool["user_api"] == "blas"
     }
     forced = " (forced by OPENBLAS_CORETYPE)" if "OPENBLAS_CORETYPE" in os.environ else ""
-    versions = ", ".join(
-        f"{name} {metadata.version(name)}" for name in ("numpy", "scipy", "numba", *libraries)
-    )
+    versions = ", ".join(f"{name} {metadata.version(name)}" for name in ("numpy", "scipy", "numba", *libraries))
     print(
-        f"{model}, {cores()} cores, {', '.join(sorted(blas))}{forced}; Python {platform.python_version()}, {versions}.\n"
+        f"{model}, {cores()} cores, {', '.join(sorted(blas))}{forced}; Python {platform.python_version()}, "
+        f"{versions}.\n"
     )
     row("Work", "Beside", "Ours", "Theirs", "Ratio", "Answers differ by")
     row(*["---"] * 6)

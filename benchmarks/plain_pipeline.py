@@ -37,9 +37,7 @@ def gram_matrices(respond: Callable[[Floats], Floats], design: Design) -> tuple[
     M, quiet = np.empty((8, design.T, 2 * r + 1)), np.empty((8, design.T, r + 1))
     zero, grams = np.zeros((r + 1, r + 1)), np.zeros((design.groups, 2 * r + 1, 2 * r + 1))
     for _ in range(design.T // 2):
-        windows = sliding_window_view(
-            respond(np.zeros((2 * design.ell, design.width)))[:, start:], r + 1, axis=1
-        )
+        windows = sliding_window_view(respond(np.zeros((2 * design.ell, design.width)))[:, start:], r + 1, axis=1)
         for k in range(0, len(windows), 8):
             quiet[:] = windows[k : k + 8]
             flat = quiet.reshape(-1, r + 1)

@@ -1,5 +1,7 @@
 """Slow, obvious twins of the kernels and of Algorithm 1. Nothing here comes from the package."""
 
+import itertools
+
 import numpy as np
 
 
@@ -64,7 +66,7 @@ class Tape:
         """(M, y, eta) for the zero input, then for each j, with all rollouts side by side."""
         first = max(burn_in + 1, r)
         edges = [0, *range(ell * T, len(self.x) + 1, 2 * ell)]
-        for start, stop in zip(edges, edges[1:], strict=False):  # noqa: RUF007
+        for start, stop in itertools.pairwise(edges):
             own = range(start, stop)
             M = np.hstack([np.vstack([lag_matrix(s[k], r, first) for s in (self.x, self.y)]) for k in own])
             yield M, *(np.concatenate([s[k][first:] for k in own]) for s in (self.y, self.eta))

@@ -15,7 +15,10 @@ LAYERS = ["kernels", "systems", "learning", "studies", "claims", "figures", "cli
 def test_examples_run(root, page, tmp_path, monkeypatch, command):
     """Python blocks, and `repro …` lines after them, in the order of the page."""
     monkeypatch.chdir(tmp_path)
-    blocks, names = re.findall(r"```(python|sh)\n(.*?)```", (root / page).read_text(encoding="utf-8"), re.DOTALL), {}
+    blocks, names = (
+        re.findall(r"```(python|sh)\n(.*?)```", (root / page).read_text(encoding="utf-8"), re.DOTALL),
+        {},
+    )
     for language, code in blocks:
         if language == "python":
             exec(code, names)

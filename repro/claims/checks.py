@@ -46,9 +46,7 @@ def _check(role: Role, name: str, values: Values, low: float, high: float, *, su
     if math.isfinite(low) and math.isfinite(high):
         return Check(role, name, value, interval, "in", (float(low), float(high)), not failed)
     relation = "<" if surely else "<=" if math.isfinite(high) else ">="
-    return Check(
-        role, name, value, interval, relation, float(high if math.isfinite(high) else low), not failed
-    )
+    return Check(role, name, value, interval, relation, float(high if math.isfinite(high) else low), not failed)
 
 
 def at_most(role: Role, name: str, values: Values, bound: float) -> Check:

@@ -35,8 +35,6 @@ CLAIM = Claim(
     measure=measure,
     judge=judge,
     planted={"t for 2t": {"linear": 1.0}},
-    evidence=lambda d: (
-        f"Exact tails at {d['ratios'].size} points, for d from 1 to a million and t from 0 to 500."
-    ),
+    evidence=lambda d: f"Exact tails at {d['ratios'].size} points, for d from 1 to a million and t from 0 to 500.",
     tightness=lambda d: f"the tail reaches {d['ratios'].max():.2f} of the bound",
 )

@@ -64,9 +64,7 @@ class Verdict:
     @property
     def as_expected(self) -> bool:
         """Whether both outcomes are the recorded ones, and every side remark checked out."""
-        return (self.as_printed, self.corrected) == self.claim.expected and self._outcome(
-            "supporting"
-        ) != "fails"
+        return (self.as_printed, self.corrected) == self.claim.expected and self._outcome("supporting") != "fails"
 
 
 def discover(package: Any, attribute: str) -> list[Any]:

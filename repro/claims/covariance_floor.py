@@ -64,7 +64,6 @@ CLAIM = Claim(
     planted={"a fourth root of the right K": {"power": 0.25}},
     evidence=lambda d: f"An optimiser visits {len(d['K'])} filters and finds none below 1/K, let alone 1/K².",
     tightness=lambda d: (
-        f"loose by K: for g = (1, −0.5), λ_min = {d['example']['floor'][-1]:.4f}, "
-        f"1/K = {1 / d['example']['K'][-1]:.4f}"
+        f"loose by K: for g = (1, −0.5), λ_min = {d['example']['floor'][-1]:.4f}, 1/K = {1 / d['example']['K'][-1]:.4f}"
     ),
 )

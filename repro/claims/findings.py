@@ -5,8 +5,8 @@ FINDINGS = (
     (
         "remark-least-squares",
         "Plain least squares beats Algorithm 1 when r is long enough.",
-        "It loses no √r and meets the Cramér–Rao limit. The min-max step wins only when the plant is longer than r "
-        "and the noise is small.",
+        "It loses no √r and meets the Cramér–Rao limit. The min-max step wins only on some plants that are longer "
+        "than r, where truncation outweighs noise.",
     ),
     (
         "theorem-3.1",
@@ -32,7 +32,8 @@ FINDINGS = (
     (
         "section-5.1",
         "The proof's outline is sound, but very loose.",
-        "Lemmas 5.1, 5.2 and 5.5 need small repairs and the other lemmas hold. Most of the slack is in the tail bounds.",
+        "Lemmas 5.1, 5.2 and 5.5 need small repairs and the other lemmas hold. Most of the slack is in the tail "
+        "bounds.",
     ),
 )
 

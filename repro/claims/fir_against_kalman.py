@@ -65,9 +65,9 @@ CLAIM = Claim(
     judge=judge,
     planted={"σ_h² for σ_y²": {"kalman_shift": -1.0}, "a FIR error half as large again": {"fir_scale": 1.5}},
     evidence=lambda d: (
-        f"Closed form, Riccati equation and simulation agree. At a = {POLES[-1]} a learned FIR filter has "
-        f"error {d['simulated']['learned FIR'][-1].value:.1f}, and Algorithm 1 has {d['simulated']['learned AR'][-1].value:.2f} "
-        f"against the Kalman filter's {d['Kalman'][-1]:.2f}."
+        f"Closed form, Riccati equation and simulation agree. At a = {POLES[-1]} a learned FIR filter has error "
+        f"{d['simulated']['learned FIR'][-1].value:.1f}, and Algorithm 1 has "
+        f"{d['simulated']['learned AR'][-1].value:.2f} against the Kalman filter's {d['Kalman'][-1]:.2f}."
     ),
     tightness=lambda d: "exact formulas",
 )

@@ -57,10 +57,8 @@ CLAIM = Claim(
     judge=judge,
     planted={"each step taken to gain a factor 2": {"factor": 0.5}},
     evidence=lambda d: (
-        f"With M = I and y = (0, 1), the two sides of (102) are {d['difference']:.0f} and "
-        f"{d['quadratic form']:.0f}. Corrected, every step was evaluated on {len(d['chain']['error'])} simulated experiments."
+        f"With M = I and y = (0, 1), the two sides of (102) are {d['difference']:.0f} and {d['quadratic form']:.0f}. "
+        f"Corrected, every step was evaluated on {len(d['chain']['error'])} simulated experiments."
     ),
-    tightness=lambda d: (
-        f"loses a factor {typical(d['chain']['concentrated'] / d['chain']['cleared']).value:.1f}"
-    ),
+    tightness=lambda d: f"loses a factor {typical(d['chain']['concentrated'] / d['chain']['cleared']).value:.1f}",
 )

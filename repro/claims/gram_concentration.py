@@ -26,9 +26,7 @@ def deviation(sample: Floats, expected: Floats) -> float:
     return float(np.abs(np.linalg.eigvalsh(basis.T @ sample @ basis) - 1).max())
 
 
-def one_time(
-    rng: np.random.Generator, r: int, count: int, gain: float, amplitude: tuple[float, float]
-) -> Data:
+def one_time(rng: np.random.Generator, r: int, count: int, gain: float, amplitude: tuple[float, float]) -> Data:
     """(64) to (66): the columns M_t of `count` rollouts, at t = r + 1."""
     plant, omega, phasor = reference(gain=gain), 2 * np.pi * J / (26 * r), complex(*amplitude)
     x = np.tile((phasor * np.exp(1j * omega * np.arange(-BURN_IN, r + 2))).real, (count, 1))
@@ -50,13 +48,9 @@ def _size(r: int) -> float:
 
 
 def measure(run: Runner) -> Data:
-    training = run.sweep(
-        one_time, [{"r": 2, "count": 80, "gain": g, "amplitude": (1.0, 0.0)} for g in (0.0, 1.0)], 400
-    )
+    training = run.sweep(one_time, [{"r": 2, "count": 80, "gain": g, "amplitude": (1.0, 0.0)} for g in (0.0, 1.0)], 400)
     # Fit the C₁ of Lemma 5.1, and take C₂ = 2C₁ as its proof does.
-    first = max(np.quantile(s["eps"], 1 - DELTA) for s in training) / (
-        math.sqrt(_size(2) / 80) + _size(2) / 80
-    )
+    first = max(np.quantile(s["eps"], 1 - DELTA) for s in training) / (math.sqrt(_size(2) / 80) + _size(2) / 80)
     C = 2 * MARGIN * first
     ell, small = (math.ceil((C / EPS) ** 2 * _size(r)) for r in (20, 2))
     cases = {
@@ -79,9 +73,7 @@ def measure(run: Runner) -> Data:
 
 def judge(data: Data, eps: float = EPS) -> list[Check]:
     return [
-        at_least(
-            "printed", "exact probability of (64), with Γ• summed over T columns", data["(64)"], 1 - DELTA
-        ),
+        at_least("printed", "exact probability of (64), with Γ• summed over T columns", data["(64)"], 1 - DELTA),
         at_least("printed", "exact probability of (67), with Γ• from one column", data["(67)"], 0.5),
         at_most(
             "corrected",
@@ -106,11 +98,9 @@ CLAIM = Claim(
     judge=judge,
     planted={"a C₂ a quarter as large": {"eps": EPS / 4}},
     evidence=lambda d: (
-        "Under either reading of Γ•, one of (64) and (67) is off by a factor T, and has probability "
-        f"below {max(d['(64)'], d['(67)'], 1e-300):.0e} for r = 1 and h* = 0. Corrected, C₂ = {d['C']:.2f}, fitted at r = 2, "
-        "holds at r = 20 with gains up to 1000."
+        "Under either reading of Γ•, one of (64) and (67) is off by a factor T, and has probability below "
+        f"{max(d['(64)'], d['(67)'], 1e-300):.0e} for r = 1 and h* = 0. Corrected, C₂ = {d['C']:.2f}, fitted at r = "
+        "2, holds at r = 20 with gains up to 1000."
     ),
-    tightness=lambda d: (
-        f"C₂ = {d['C'] * max(q.value for q in d['quantiles'].values()) / EPS:.1f} would do at r = 20"
-    ),
+    tightness=lambda d: f"C₂ = {d['C'] * max(q.value for q in d['quantiles'].values()) / EPS:.1f} would do at r = 20",
 )

@@ -9,9 +9,7 @@ from repro.systems.state_space import LinearSystem
 
 
 def measure(run: Runner) -> Data:
-    plants = [
-        LinearSystem(a, 1, 1, q, 1) for a, q in itertools.product((0.5, 0.0, 0.9, 1.1), (0.1, 1e-6, 1, 100))
-    ]
+    plants = [LinearSystem(a, 1, 1, q, 1) for a, q in itertools.product((0.5, 0.0, 0.9, 1.1), (0.1, 1e-6, 1, 100))]
     return {
         "sigma_h²": [plant.prediction_covariance.item() for plant in plants],
         "sigma_y²": [plant.kalman_filter(1).sigma ** 2 for plant in plants],
@@ -37,8 +35,6 @@ CLAIM = Claim(
     measure=measure,
     judge=judge,
     planted={"σ_h² for σ_y²": {"variance": "sigma_h²"}},
-    evidence=lambda d: (
-        f"A = 0.5, Q = 0.1 and R = 1 give σ_h² = {d['sigma_h²'][0]:.3f}, σ_y² = {d['sigma_y²'][0]:.3f}."
-    ),
+    evidence=lambda d: f"A = 0.5, Q = 0.1 and R = 1 give σ_h² = {d['sigma_h²'][0]:.3f}, σ_y² = {d['sigma_y²'][0]:.3f}.",
     tightness=lambda d: f"tight as Q → 0: σ_y²/R = {min(d['sigma_y²']):.6f}",
 )

@@ -21,9 +21,7 @@ def worst_polynomial(rng: np.random.Generator, r: int, N: int) -> Data:
     powers = np.arange(r)
     nodes = np.exp(2j * np.pi * np.outer(np.arange(N), powers) / N)
     parts, direction = cp.Variable(2 * r), cp.Parameter(2 * r)
-    values = cp.vstack(
-        [np.hstack([nodes.real, -nodes.imag]) @ parts, np.hstack([nodes.imag, nodes.real]) @ parts]
-    )
+    values = cp.vstack([np.hstack([nodes.real, -nodes.imag]) @ parts, np.hstack([nodes.imag, nodes.real]) @ parts])
     problem, best = cp.Problem(cp.Maximize(direction @ parts), [cp.SOC(np.ones(N), values)]), 0.0
     for theta in np.pi / N * np.array([1 / 3, 2 / 3, 1]):
         direction.value = np.r_[np.cos(theta * powers), -np.sin(theta * powers)]
@@ -38,9 +36,7 @@ def measure(run: Runner) -> Data:
     nodes = {"N = r": r, "N = r + 1": r + 1, "N = 2r": 2 * r, "N = ⌈4πr⌉": np.ceil(4 * np.pi * r).astype(int)}
     data: Data = {"r": r, "N": nodes["N = ⌈4πr⌉"], "worst": {}}
     for name, counts in nodes.items():
-        found = run.once(
-            worst_polynomial, [{"r": int(a), "N": int(b)} for a, b in zip(r, counts, strict=True)]
-        )
+        found = run.once(worst_polynomial, [{"r": int(a), "N": int(b)} for a, b in zip(r, counts, strict=True)])
         data["worst"][name] = np.array([result["worst"] for result in found])
     return {
         **data,
@@ -54,13 +50,9 @@ def measure(run: Runner) -> Data:
 def judge(data: Data, share: float = 1.0) -> list[Check]:
     """`share` scales what each bound allows above 1."""
     worst, fine = data["worst"], data["worst"]["N = ⌈4πr⌉"]
-    first, second, secant, lebesgue = (
-        1 + share * (data[k] - 1) for k in ("first", "second", "secant", "lebesgue")
-    )
+    first, second, secant, lebesgue = (1 + share * (data[k] - 1) for k in ("first", "second", "secant", "lebesgue"))
     return [
-        at_most(
-            "printed", "part 1: worst polynomial / bound", [(v / first).max() for v in worst.values()], 1
-        ),
+        at_most("printed", "part 1: worst polynomial / bound", [(v / first).max() for v in worst.values()], 1),
         at_most("printed", "part 2: worst polynomial / bound", fine / second, 1),
         at_most("supporting", "worst polynomial / sec(π(r−1)/2N)", fine / secant, 1 + SOLVER_TOLERANCE),
         near(

@@ -10,7 +10,7 @@ from repro.claims.claim import Claim
 from repro.studies import guarantee
 from repro.studies.guarantee import DELTA, settled
 from repro.studies.intervals import share, span, typical
-from repro.studies.plants import ring, scalar_state
+from repro.studies.plants import random_state_space, scalar_state
 from repro.studies.runner import Data, Runner
 from repro.studies.trials import errors
 from repro.systems.laws import autocovariance
@@ -31,20 +31,17 @@ def tail_term(plant: LinearSystem, r: int) -> float:
     """τ: how much the taps past r can move one prediction."""
     full = plant.kalman_filter(TAPS)
     b, a = (p.ravel() for p in full.polynomials())
-    return float(
-        np.abs(full.g[r:]).sum() + np.abs(full.h[r:]).sum() * (hinf_norm(b, a) + full.sigma * h2_norm(1, a))
-    )
+    return float(np.abs(full.g[r:]).sum() + np.abs(full.h[r:]).sum() * (hinf_norm(b, a) + full.sigma * h2_norm(1, a)))
 
 
-def _learning_curve(run: Runner, d: int, r: int, ells: tuple[int, ...], C: float) -> Data:
-    plant = ring(d, 0.8)
+def _learning_curve(run: Runner, plant: LinearSystem, r: int, ells: tuple[int, ...], C: float) -> Data:
     found = run.sweep(errors, [{"plant": plant, "design": settled(plant, r, ell)} for ell in ells], 12)
     full, last = plant.kalman_filter(TAPS), found[-1]
     first, second = (C * bound for bound in guarantee.corrected_bounds(full, r, ells[-1], 26))
     kappa = (1 + 8 * math.pi / 26) * guarantee.conditioning(full)
     uncovered = np.maximum((last["minimax"] - first) / kappa, last["minimax eps2"] - second)
     return {
-        "d": d,
+        "d": len(plant.A),
         "r": r,
         "floor": floor(plant, r),
         "lowest": min(s[f"{method} eps2"].min() ** 2 for s in found for method in ("minimax", "ols")),
@@ -55,17 +52,16 @@ def _learning_curve(run: Runner, d: int, r: int, ells: tuple[int, ...], C: float
 
 def measure(run: Runner) -> Data:
     ells, C = (1, 4, 16, 64, 256)[: run.pick(3, 4, 4, 5)], guarantee.fitted_constant(run)
-    shapes = [(d, 2) for d in run.pick((1, 8), range(1, 9), range(1, 9), range(1, 9))] + [
-        (1, 4),
-        (2, 4),
-        (2, 8),
-    ]
+    # Arbitrary but fixed plants, so that only the noise changes with the seed.
+    dimensions = (1, 8) if run.effort == "quick" else range(1, 9)
+    hidden = [random_state_space(np.random.default_rng(d), d) for d in dimensions]
     plant, marginal = scalar_state(0.5), scalar_state(1.0)
     full = plant.kalman_filter(TAPS)
     form = marginal.innovation_form()
     return {
         "ells": ells,
-        "curves": [_learning_curve(run, d, r, ells, C) for d, r in shapes],
+        "by d": [_learning_curve(run, system, 4, ells, C) for system in hidden],
+        "by r": [_learning_curve(run, scalar_state(0.9), r, ells, C) for r in (2, 3, 4, 6)],
         "floor": floor(plant, 1),
         "needed": [math.sqrt(floor(plant, 1)) / guarantee.printed_bounds(full, 1, ell, 26)[1] for ell in FAR],
         "marginal": {"filter": abs((form.A - form.K @ form.C).item()), "plant": marginal.pole_radius},
@@ -73,7 +69,7 @@ def measure(run: Runner) -> Data:
 
 
 def judge(data: Data, tail_constant: float = TAIL_CONSTANT, floor_scale: float = 1.0) -> list[Check]:
-    curves = data["curves"]
+    curves = data["by r"] + data["by d"]
     failures = [share(curve["tail constants"] > tail_constant) for curve in curves]
     first = curves[0]
     return [
@@ -83,9 +79,7 @@ def judge(data: Data, tail_constant: float = TAIL_CONSTANT, floor_scale: float =
             data["needed"][-1] / data["needed"][0],
             1,
         ),
-        at_most(
-            "printed", "pole of H_unr when A = 1, where A_KF is stable", data["marginal"]["plant"], 1 - 1e-9
-        ),
+        at_most("printed", "pole of H_unr when A = 1, where A_KF is stable", data["marginal"]["plant"], 1 - 1e-9),
         at_most("corrected", "failure probability for d = 1 to 8, fitted C", failures, DELTA),
         at_least(
             "supporting",
@@ -120,11 +114,13 @@ CLAIM = Claim(
     judge=judge,
     planted={"no tail term": {"tail_constant": 0.0}, "a floor four times too high": {"floor_scale": 4.0}},
     evidence=lambda d: (
-        "A Kalman filter has infinitely many taps. With A = 0.5 and r = 1 every filter has an excess "
-        f"squared error of at least {d['floor']:.4f} a step, while the bound falls to 0. With A = 1, A_KF = "
-        f"{d['marginal']['filter']:.3f} is stable but H*_unr is not, and ε₁ is infinite. For d = 1 to 8 and r = 2, the excess "
-        f"error at ℓ = {d['ells'][-1]} is {span([c['minimax'][-1].value / c['floor'] for c in d['curves'] if c['r'] == 2])} "
-        "times the floor that r sets. The constant C is the one fitted for Theorem 3.1, on plants with no hidden state."
+        "A Kalman filter has infinitely many taps. With A = 0.5 and r = 1 every filter has an excess squared error "
+        f"of at least {d['floor']:.4f} a step, while the bound falls to 0. With A = 1, A_KF = "
+        f"{d['marginal']['filter']:.3f} is stable but H*_unr is not, and ε₁ is infinite. For d = 1 to 8 and r = 4, "
+        f"the excess error at ℓ = {d['ells'][-1]} is "
+        f"{span([c['minimax'][-1].value / c['floor'] for c in d['by d']], '.1f')} times the floor that r sets, and "
+        "still falling where the floor is lowest. The constant C is the one fitted for Theorem 3.1, on plants with "
+        "no hidden state."
     ),
-    tightness=lambda d: f"loose: {max(c['tail constants'].max() for c in d['curves']):.2f}·τ would do for 2τ",
+    tightness=lambda d: f"loose: {max(c['tail constants'].max() for c in d['by r'] + d['by d']):.2f}·τ would do for 2τ",
 )

@@ -74,8 +74,9 @@ CLAIM = Claim(
     judge=judge,
     planted={"σ_h² for σ_y²": {"variance": "sigma_h²"}, "only two taps unfolded": {"taps": "short"}},
     evidence=lambda d: (
-        f"With A = 0.5, unit noises and no input, the squared error is {show(d['printed'], '.3f')} as printed, where the filter sees the value that it predicts, "
-        f"and {show(d['corrected'], '.3f')} corrected; σ_h² = {d['sigma_h²']:.3f} and σ_y² = {d['sigma_y²']:.3f}."
+        f"With A = 0.5, unit noises and no input, the squared error is {show(d['printed'], '.3f')} as printed, where "
+        f"the filter sees the value that it predicts, and {show(d['corrected'], '.3f')} corrected; σ_h² = "
+        f"{d['sigma_h²']:.3f} and σ_y² = {d['sigma_y²']:.3f}."
     ),
     tightness=lambda d: f"an identity: the laws agree to {max(d['long']):.0e}",
 )

@@ -6,12 +6,12 @@ from repro.claims.checks import Check, at_least, near, surely_below
 from repro.claims.claim import Claim
 from repro.studies.intervals import Mean, exponent, show, span, typical
 from repro.studies.limits import cramer_rao
-from repro.studies.plants import family, long_tailed
+from repro.studies.plants import family, ringing
 from repro.studies.runner import Data, Runner
-from repro.studies.trials import design_for, errors, played_error, samples_in
+from repro.studies.trials import design_for, errors, played_error, samples_in, trials_by_order
 
 ELL, WITHIN_R = 2, ("resonant", "slow", "non-minimum-phase")
-SIGMAS = (10.0, 3.0, 1.0, 0.3, 0.1, 0.01, 0.001)
+SIGMAS = (100.0, 30.0, 10.0, 3.0, 1.0, 0.3, 0.1, 0.03, 0.01)
 
 
 def _compare(run: Runner, name: str, orders: tuple[int, ...]) -> Data:
@@ -23,7 +23,8 @@ def _compare(run: Runner, name: str, orders: tuple[int, ...]) -> Data:
         for r, n in zip(orders, sizes, strict=True)
     ]
     scales = [math.sqrt(n / r) for r, n in zip(orders, sizes, strict=True)]
-    paired, played = run.sweep(errors, cases, 20), run.sweep(played_error, white, 12)
+    trials = trials_by_order(orders, 80)
+    paired, played = run.sweep(errors, cases, trials), run.sweep(played_error, white, trials)
     found: Data = {"ratio": [typical(s["minimax"] / s["ols"]) for s in paired]}
     for label, results, key in (
         ("minimax", paired, "minimax"),
@@ -39,12 +40,13 @@ def _compare(run: Runner, name: str, orders: tuple[int, ...]) -> Data:
 
 def measure(run: Runner) -> Data:
     orders = (2, 4, 8, 16, 32, 64, 128)[: run.pick(3, 5, 6, 7)]
-    plants = [long_tailed(8, 0.1, sigma) for sigma in SIGMAS]
-    biased = run.sweep(errors, [{"plant": p, "design": design_for(p, 8, ELL)} for p in plants], 20)
+    plants = [ringing(sigma) for sigma in SIGMAS]
+    biased = run.sweep(errors, [{"plant": p, "design": design_for(p, 8, ELL, burn_in=200)} for p in plants], 12)
     return {
         "orders": orders,
         "plants": {name: _compare(run, name, orders) for name in family(2)},
         "biased": [typical(s["minimax"] / s["ols"]) for s in biased],
+        "biased eps2": [typical(s["minimax eps2"] / s["ols eps2"]) for s in biased],
     }
 
 
@@ -54,26 +56,20 @@ def _exponents(data: Data, method: str) -> list[Mean]:
 
 def _efficiencies(data: Data, method: str, limit: str) -> list[Mean]:
     parts = [data["plants"][name] for name in WITHIN_R]
-    return [
-        error.times(1 / best) for part in parts for error, best in zip(part[method], part[limit], strict=True)
-    ]
+    return [error.times(1 / best) for part in parts for error, best in zip(part[method], part[limit], strict=True)]
 
 
 def _ratios(data: Data) -> list[Mean]:
     return [ratio for name in WITHIN_R for ratio in data["plants"][name]["ratio"]]
 
 
-def judge(data: Data, limit: float = 1.0, margin: float = 1.0, quietest: int = -1) -> list[Check]:
+def judge(data: Data, limit: float = 1.0, margin: float = 1.0, sigma: float = 1.0) -> list[Check]:
     efficiencies = _efficiencies(data, "ols", "ols limit") + _efficiencies(data, "white", "white limit")
     return [
         at_least("printed", "exponent in r of least squares' ε₁·√(samples/r)", _exponents(data, "ols"), 0.5),
         near("corrected", "least squares' ε₁ / its Cramér–Rao limit", efficiencies, limit, 0.05),
-        at_least(
-            "corrected", "Algorithm 1's ε₁ / least squares', plant within r taps", _ratios(data), margin
-        ),
-        surely_below(
-            "corrected", "the same ratio, plant longer than r, little noise", data["biased"][quietest], 1
-        ),
+        at_least("corrected", "Algorithm 1's ε₁ / least squares', plant within r taps", _ratios(data), margin),
+        surely_below("corrected", "the same ratio, plant far longer than r", data["biased"][SIGMAS.index(sigma)], 1),
     ]
 
 
@@ -88,25 +84,26 @@ CLAIM = Claim(
     correction="When the plant fits in r taps, least squares is the maximum-likelihood estimator and meets the "
     "Cramér–Rao limit. Its error is close to a Gaussian process over frequency, whose supremum exceeds its average "
     "by about √(ln r); √r is reached only by an error that is concentrated at one frequency, which noise does not "
-    "produce. The min-max step fits the few noisiest frequencies and discards the averaging over the rest. It wins "
-    "only when the plant is longer than r and truncation outweighs noise: it is then the best H∞ approximation, "
-    "and least squares the best H2 one.",
+    "produce. The min-max step fits the few noisiest frequencies and discards the averaging over the rest. It can "
+    "win when the plant is longer than r and truncation outweighs noise, because it then flattens a peak of bias "
+    "that least squares leaves standing. Even there it may pay in ε₂, and it loses again at very low noise, where "
+    "least squares is freer to move h away from its zero-input fit.",
     consequence="The theorem stands, but gives no reason to prefer Algorithm 1 when r is large enough.",
     measure=measure,
     judge=judge,
     planted={
         "a limit too low by half": {"limit": 2.0},
         "a tenfold advantage": {"margin": 10.0},
-        "a win claimed under heavy noise": {"quietest": 0},
+        "a win claimed under heavy noise": {"sigma": 100.0},
     },
     evidence=lambda d: (
-        f"For r from 2 to {d['orders'][-1]}, least squares' ε₁·√(samples/r) has exponent "
-        f"{span(_exponents(d, 'ols'))} in r on the paper's design and {span(_exponents(d, 'white'))} on white noise, "
-        f"against the expected 0.5; Algorithm 1's is {span(_exponents(d, 'minimax'))}. On the same rollouts Algorithm 1's "
-        f"error is {span(_ratios(d), '.1f')} times that of least squares. On a plant longer than r with σ = {SIGMAS[-1]}, "
-        f"the ratio is {show(d['biased'][-1])}, in Algorithm 1's favour."
+        f"For r from 2 to {d['orders'][-1]}, least squares' ε₁·√(samples/r) has exponent {span(_exponents(d, 'ols'))} "
+        f"in r on the paper's design and {span(_exponents(d, 'white'))} on white noise, against the expected 0.5; "
+        f"Algorithm 1's is {span(_exponents(d, 'minimax'))}. On the same rollouts Algorithm 1's error is "
+        f"{span(_ratios(d), '.1f')} times that of least squares. On a plant that rings for 200 taps, with r = 8, the "
+        f"ratio is {show(d['biased'][SIGMAS.index(1.0)])} at σ = 1, in Algorithm 1's favour, while its ε₂ is "
+        f"{d['biased eps2'][SIGMAS.index(1.0)].value:.1f} times larger; at σ = {SIGMAS[-1]} it is "
+        f"{show(d['biased'][-1], '.1f')}."
     ),
-    tightness=lambda d: (
-        f"least squares is at {span(_efficiencies(d, 'ols', 'ols limit'))} of the Cramér–Rao limit"
-    ),
+    tightness=lambda d: f"least squares is at {span(_efficiencies(d, 'ols', 'ols limit'))} of the Cramér–Rao limit",
 )

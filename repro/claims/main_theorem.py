@@ -8,7 +8,7 @@ from repro.studies.guarantee import DELTA, settled
 from repro.studies.intervals import Mean, Quantile, exponent, show, span, typical
 from repro.studies.plants import reference
 from repro.studies.runner import Data, Runner
-from repro.studies.trials import design_for, errors
+from repro.studies.trials import design_for, errors, trials_by_order
 from repro.systems.autoregressive import ARSystem
 from repro.systems.lengths import prescribed_burn_in
 
@@ -17,8 +17,8 @@ TOO_LONG = ARSystem([0.0, 1.0], [0.0])  # with r = 1 no filter predicts y(2) = x
 
 
 def _rate(run: Runner, sizes: tuple[int, ...], shapes: list[tuple[int, int]], C: float) -> Data:
-    plant = reference()
-    found = run.sweep(errors, [{"plant": plant, "design": settled(plant, *shape)} for shape in shapes], 32)
+    plant, trials = reference(), trials_by_order([r for r, _ in shapes], 48)
+    found = run.sweep(errors, [{"plant": plant, "design": settled(plant, *shape)} for shape in shapes], trials)
     return {
         "sizes": sizes,
         "eps1": [typical(samples["minimax"]) for samples in found],
@@ -40,9 +40,7 @@ def measure(run: Runner) -> Data:
         "by sigma": guarantee.printed_constants(
             run, [as_printed(reference(s, gain=s), 2, 8) for s in SIGMAS], pulse=0.0
         ),
-        "too long": guarantee.printed_constants(
-            run, [as_printed(TOO_LONG, 1, ell) for ell in ELLS], pulse=100.0
-        ),
+        "too long": guarantee.printed_constants(run, [as_printed(TOO_LONG, 1, ell) for ell in ELLS], pulse=100.0),
         "ell": _rate(run, ELLS, [(2, ell) for ell in ELLS], C),
         "r": _rate(run, orders, [(r, r) for r in orders], C),
         "held out": tested,
@@ -54,12 +52,9 @@ def rate_in_r(data: Data, power: float = 0.5) -> Mean:
     """The exponent in r of ε₁·(ℓT)^½/Λ², which the corrected theorem says is not positive."""
     part = data["r"]
     scales = [
-        n**power / guarantee.log_factor(r, 26 * r) ** 2
-        for r, n in zip(part["sizes"], part["ell·T"], strict=True)
+        n**power / guarantee.log_factor(r, 26 * r) ** 2 for r, n in zip(part["sizes"], part["ell·T"], strict=True)
     ]
-    return exponent(
-        part["sizes"], [error.times(scale) for error, scale in zip(part["eps1"], scales, strict=True)]
-    )
+    return exponent(part["sizes"], [error.times(scale) for error, scale in zip(part["eps1"], scales, strict=True)])
 
 
 def judge(data: Data, sigma_power: float = 1.0, ell_power: float = -0.5) -> list[Check]:
@@ -68,9 +63,7 @@ def judge(data: Data, sigma_power: float = 1.0, ell_power: float = -0.5) -> list
     by_sigma = exponent(SIGMAS, data["by sigma"])
     return [
         at_most("printed", "exponent in σ of the C needed", by_sigma, 0),
-        at_most(
-            "printed", "exponent in ℓ of the C needed, g* longer than r", exponent(ELLS, data["too long"]), 0
-        ),
+        at_most("printed", "exponent in ℓ of the C needed, g* longer than r", exponent(ELLS, data["too long"]), 0),
         at_most("corrected", "failure probability on held-out plants, fitted C", failures, DELTA),
         near("corrected", "exponent of ε₁ and of ε₂ in ℓ", rates, ell_power),
         at_most("corrected", "exponent in r of ε₁·√(ℓT)/Λ²", rate_in_r(data, -ell_power), 0),
@@ -83,12 +76,12 @@ def _evidence(d: Data) -> str:
     worst = max(failures, key=lambda share: share.value)
     return (
         f"As printed, the C needed grows with exponent {show(exponent(SIGMAS, d['by sigma']))} in σ: scaling g* and σ "
-        "together scales the error and not the bound. It also grows without limit when g* is longer than r: for "
-        "r = 1, g* = (0, 1) and a unit pulse, every filter has a loss of at least 1 while the bound falls to 0. "
+        "together scales the error and not the bound. It also grows without limit when g* is longer than r: for r = "
+        "1, g* = (0, 1) and a unit pulse, every filter has a loss of at least 1 while the bound falls to 0. "
         f"Corrected, C = {d['C']:.3f} was fitted on three plants at r = ℓ = 2, then tested on {len(failures)} other "
-        f"plants at ten times that r, ℓ or c, or a thousand times that σ. The worst failure rate is {show(worst, '.3f')} "
-        f"against δ = {DELTA}. ε₁ falls with exponent {show(exponent(ELLS, d['ell']['eps1']))} in ℓ, and "
-        f"ε₁·√(ℓT)/Λ² has exponent {show(rate_in_r(d))} in r."
+        "plants at ten times that r, ℓ or c, or a thousand times that σ. The worst failure rate is "
+        f"{show(worst, '.3f')} against δ = {DELTA}. ε₁ falls with exponent {show(exponent(ELLS, d['ell']['eps1']))} "
+        f"in ℓ, and ε₁·√(ℓT)/Λ² has exponent {show(rate_in_r(d))} in r."
     )
 
 

@@ -28,11 +28,7 @@ def sums(rng: np.random.Generator, sigma: float) -> Data:
             (y - plant.predict(x, y))[:, BURN_IN + 1 :],
             lag_matrices(x if x.any() else y, R, BURN_IN + 1),
         )
-        moment = (
-            np.einsum("kit,kjt->ij", M, M) / (ELL * T)
-            if x.any()
-            else linalg.toeplitz(autocovariance(plant, R))
-        )
+        moment = np.einsum("kit,kjt->ij", M, M) / (ELL * T) if x.any() else linalg.toeplitz(autocovariance(plant, R))
         total = np.einsum("kit,kt->i", M, noise)
         found[name] = np.sqrt(total @ np.linalg.solve(moment, total))
     return found
@@ -43,14 +39,10 @@ def measure(run: Runner) -> Data:
     pairs = tuple(zip(("(71)", "(72)"), THRESHOLDS, strict=True))
     return {
         "ratios": [{name: samples[name] / threshold for name, threshold in pairs} for samples in found],
-        "quantiles": {
-            name: [Quantile(s[name] / threshold, 1 - DELTA) for s in found] for name, threshold in pairs
-        },
+        "quantiles": {name: [Quantile(s[name] / threshold, 1 - DELTA) for s in found] for name, threshold in pairs},
         # The sum in (72) is exactly N(0, σ²ℓT·I₂).
         "exact": stats.chi2.sf(THRESHOLDS[1] ** 2 / (np.array(SIGMAS) ** 2 * ELL * T), 2),
-        "variance": mean(
-            np.concatenate([(s["(72)"] / sigma) ** 2 for s, sigma in zip(found, SIGMAS, strict=True)])
-        ),
+        "variance": mean(np.concatenate([(s["(72)"] / sigma) ** 2 for s, sigma in zip(found, SIGMAS, strict=True)])),
     }
 
 
@@ -69,7 +61,9 @@ CLAIM = Claim(
     id="lemma-5.5",
     title="Lemma 5.5: the noise terms",
     place=(5, 5),
-    statement="The whitened sums of regressors times noise exceed thresholds that are free of σ with probability at most δ.",
+    statement=(
+        "The whitened sums of regressors times noise exceed thresholds that are free of σ with probability at most δ."
+    ),
     expected=("fails", "holds"),
     fault="missing hypothesis",
     correction="Multiply both thresholds by σ, or assume σ ≤ 1.",

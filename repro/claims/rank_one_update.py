@@ -13,9 +13,7 @@ def quadratic_forms(rng: np.random.Generator, rank: int) -> Data:
         np.linalg.qr(rng.standard_normal((4, 4)))[0][:, :rank],
     )
     sigma = factor * rng.lognormal(size=rank) @ factor.T
-    value, s = (
-        v @ np.linalg.pinv(m, rcond=1e-12, hermitian=True) @ v for m in (np.outer(v, v) + sigma, sigma)
-    )
+    value, s = (v @ np.linalg.pinv(m, rcond=1e-12, hermitian=True) @ v for m in (np.outer(v, v) + sigma, sigma))
     return {"value": value, "s": s}
 
 

@@ -37,19 +37,16 @@ def midrange_quantile(c: float) -> float:
 
 
 def measure(run: Runner) -> Data:
-    sizes, plant = (26, 52, 104, 208, 416, 832, 1664, 3328)[: run.pick(4, 5, 7, 8)], reference()
+    sizes, plant = (26, 52, 104, 208, 416, 832, 1664, 3328)[: run.pick(4, 5, 6, 8)], reference()
     found = run.sweep(errors, [{"plant": plant, "design": design_for(plant, 2, 1, c, 30)} for c in sizes], 48)
-    small = run.sweep(
-        errors, [{"plant": NOISE, "design": design_for(NOISE, 1, ELL, c, 0)} for c in (26, 104)], 300
-    )
+    small = run.sweep(errors, [{"plant": NOISE, "design": design_for(NOISE, 1, ELL, c, 0)} for c in (26, 104)], 300)
     quantiles = np.array([midrange_quantile(c) for c in FAR])
     scaled = {c: samples["minimax"] * math.sqrt(ELL * c) for c, samples in zip((26, 104), small, strict=True)}
     logs = np.array([log_factor(ELL, c) for c in FAR])
     return {
         "sizes": sizes,
         **{
-            m: [typical(s[m] * math.sqrt(2 * c)) for c, s in zip(sizes, found, strict=True)]
-            for m in ("minimax", "ols")
+            m: [typical(s[m] * math.sqrt(2 * c)) for c, s in zip(sizes, found, strict=True)] for m in ("minimax", "ols")
         },
         "reduced": {c: (values, midrange_quantile(c)) for c, values in scaled.items()},
         "quantiles": quantiles,
@@ -65,9 +62,7 @@ def judge(data: Data, c_power: float = 0.0, spread: float = 1.0) -> list[Check]:
     beyond = [share(values > spread * quantile) for values, quantile in data["reduced"].values()]
     law = data["quantiles"][-1] * FAR[-1] ** c_power / data["logarithmic"][-1]
     return [
-        at_most(
-            "printed", "exponent in c of ε₁·√(ℓT), simulated", exponent(data["sizes"], data["minimax"]), -0.5
-        ),
+        at_most("printed", "exponent in c of ε₁·√(ℓT), simulated", exponent(data["sizes"], data["minimax"]), -0.5),
         at_most(
             "printed",
             "growth of the C needed over 12 decades of c",
@@ -94,12 +89,11 @@ CLAIM = Claim(
     judge=judge,
     planted={"1/√c put back": {"c_power": 0.5}, "a midrange half as wide": {"spread": 0.5}},
     evidence=lambda d: (
-        f"For c from 26 to {d['sizes'][-1]}, ε₁·√(ℓT) has exponent {show(exponent(d['sizes'], d['minimax']))}"
-        f", against {show(exponent(d['sizes'], d['ols']))} for least squares. In a reduced model with a closed form, which "
-        f"matches simulation, the local exponent fades to {math.log10(d['quantiles'][-1] / d['quantiles'][-2]):.3f} by "
-        f"c = {FAR[-1]:.1e}. So it is a logarithm, not a power, and the C needed grows {d['needed'][-1] / d['needed'][0]:.0e}-fold."
+        f"For c from 26 to {d['sizes'][-1]}, ε₁·√(ℓT) has exponent {show(exponent(d['sizes'], d['minimax']))}, "
+        f"against {show(exponent(d['sizes'], d['ols']))} for least squares. In a reduced model with a closed form, "
+        "which matches simulation, the local exponent fades to "
+        f"{math.log10(d['quantiles'][-1] / d['quantiles'][-2]):.3f} by c = {FAR[-1]:.1e}. So it is a logarithm, not a "
+        f"power, and the C needed grows {d['needed'][-1] / d['needed'][0]:.0e}-fold."
     ),
-    tightness=lambda d: (
-        f"the true rate is 1/√(ln c), to {abs(d['quantiles'][-1] / d['logarithmic'][-1] - 1):.0%}"
-    ),
+    tightness=lambda d: f"the true rate is 1/√(ln c), to {abs(d['quantiles'][-1] / d['logarithmic'][-1] - 1):.0%}",
 )

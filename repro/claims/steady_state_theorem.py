@@ -46,8 +46,9 @@ CLAIM = Claim(
     judge=judge,
     planted={"no σ in the bounds": {"sigma_power": 0.0}},
     evidence=lambda d: (
-        f"Within {STEADY:g} of steady state, the C needed as printed has exponent {show(d['rate'])} in σ. "
-        f"The corrected bounds fail in a share {span([case.failures(d['C']) for case in d['held out']])} of held-out trials."
+        f"Within {STEADY:g} of steady state, the C needed as printed has exponent {show(d['rate'])} in σ. The "
+        f"corrected bounds fail in a share {span([case.failures(d['C']) for case in d['held out']])} of held-out "
+        "trials."
     ),
     tightness=lambda d: (
         "loose: held-out plants need C = "

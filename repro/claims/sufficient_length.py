@@ -38,9 +38,7 @@ def _ratios(data: Data, power: float = 1.0) -> np.ndarray:
 
 
 def judge(data: Data, power: float = 1.0, length_share: float = 1.0) -> list[Check]:
-    at_length = data["tail"][
-        np.arange(len(data["R"])), np.minimum(length_share * data["R"], 1023).astype(int)
-    ]
+    at_length = data["tail"][np.arange(len(data["R"])), np.minimum(length_share * data["R"], 1023).astype(int)]
     return [
         at_most("printed", "tail / the largest bound over γ", _ratios(data, power).min(axis=1), 1),
         at_most("printed", "tail from R(ε) on, over ε", at_length / EPS, 1),

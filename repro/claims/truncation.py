@@ -33,9 +33,7 @@ def burn_ins(rng: np.random.Generator, plant: ARSystem) -> Data:
     return {
         "printed": prescribed_burn_in(plant, R, ELL, T, DELTA),
         "repaired": repaired,
-        "needed": bisect.bisect(
-            lengths, False, key=lambda L: experiment_distance(plant, R, ELL, T, L) <= DELTA / 2
-        ),
+        "needed": bisect.bisect(lengths, False, key=lambda L: experiment_distance(plant, R, ELL, T, L) <= DELTA / 2),
         "distance": experiment_distance(plant, R, ELL, T, repaired),
         "at a third": experiment_distance(plant, R, ELL, T, repaired // 3),
     }
@@ -43,11 +41,9 @@ def burn_ins(rng: np.random.Generator, plant: ARSystem) -> Data:
 
 def measure(run: Runner) -> Data:
     # With one pole, y(1) carries the whole difference between the laws, so the true distance is a scalar one.
-    laws = [rollout_laws(PLANTS["pole 0.5"], 0.0, L, 1, T) for L in BURN_INS]
+    laws = [rollout_laws(PLANTS["pole 0.5"], 0.0, int(L), 1, T) for L in BURN_INS]
     noise_tail, input_tail = (POLE ** (BURN_INS + k) / (1 - POLE) for k in (2, 1))
-    found = dict(
-        zip(PLANTS, run.once(burn_ins, [{"plant": plant} for plant in PLANTS.values()]), strict=True)
-    )
+    found = dict(zip(PLANTS, run.once(burn_ins, [{"plant": plant} for plant in PLANTS.values()]), strict=True))
     quiet = int(found["σ = 1e-10"]["printed"])
     return {
         "true": np.array([scalar_distance(*pair) for pair in laws]),
@@ -64,18 +60,12 @@ def measure(run: Runner) -> Data:
 def judge(data: Data, factor: float = 1.0, distance: str = "distance") -> list[Check]:
     distances = [found[distance] for found in data["burn-ins"].values()]
     return [
-        at_most(
-            "printed", "true distance / the bound (141), σ = 1", data["true"] / (factor * data["paper"]), 1
-        ),
+        at_most("printed", "true distance / the bound (141), σ = 1", data["true"] / (factor * data["paper"]), 1),
         at_most("printed", "true distance after the prescribed burn-in, σ = 1e-10", data["quiet"], DELTA / 2),
         at_most("printed", "the theorem's tolerance / the one that the proof needs", data["tolerances"], 1),
-        at_least(
-            "printed", "prescribed burn-in at r = 32, against the r − 1 that lags need", data["window"], 31
-        ),
+        at_least("printed", "prescribed burn-in at r = 32, against the r − 1 that lags need", data["window"], 31),
         at_most("corrected", "distance of the whole experiment, repaired burn-in", distances, DELTA / 2),
-        at_most(
-            "supporting", "true distance / Pinsker's bound", data["true"] / (factor * data["pinsker"]), 1
-        ),
+        at_most("supporting", "true distance / Pinsker's bound", data["true"] / (factor * data["pinsker"]), 1),
     ]
 
 
@@ -83,7 +73,9 @@ CLAIM = Claim(
     id="section-5.4",
     title="§5.4: the burn-in",
     place=(5, 7, 1),
-    statement="After the burn-in of Theorem 3.1, all rollouts together are within δ/2 of steady state in total variation.",
+    statement=(
+        "After the burn-in of Theorem 3.1, all rollouts together are within δ/2 of steady state in total variation."
+    ),
     expected=("fails", "holds"),
     fault="real gap",
     correction="Put σ in the second tolerance, use the window T + r, and add r steps. Add up the rollouts' KL "
@@ -97,8 +89,8 @@ CLAIM = Claim(
     },
     evidence=lambda d: (
         f"For h* = 0.5 and σ = 1e-10 the prescribed {d['burn-ins']['σ = 1e-10']['printed']:.0f} steps leave a true "
-        f"distance of {d['quiet']:.2f}. For h* = 0 and r = 32 they are {d['window']}, so the lags reach before the rollout starts. "
-        f"The theorem's tolerance is {d['tolerances']:.0f} times what its proof needs at r = ℓ = 2."
+        f"distance of {d['quiet']:.2f}. For h* = 0 and r = 32 they are {d['window']}, so the lags reach before the "
+        f"rollout starts. The theorem's tolerance is {d['tolerances']:.0f} times what its proof needs at r = ℓ = 2."
     ),
     tightness=lambda d: (
         f"the bound is {span(list(d['paper'] / d['true']), '.0f')} times the true distance; the repaired burn-in "

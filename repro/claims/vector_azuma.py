@@ -19,9 +19,7 @@ def best_attack(rng: np.random.Generator, n: int) -> Data:
     levels = levels[:: max(len(levels) // 16, 1)]
     distance = distance[: (levels[-1] + 1) * GRID]
     step = np.exp(1j * np.linspace(0, np.pi / 2, 9))[:, None]
-    out, back = (
-        np.minimum(np.abs(distance + s) * GRID + 1e-9, len(distance) - 1).astype(int) for s in (step, -step)
-    )
+    out, back = (np.minimum(np.abs(distance + s) * GRID + 1e-9, len(distance) - 1).astype(int) for s in (step, -step))
     value = (distance[:, None] >= levels).astype(float)
     for _ in range(n):
         value = np.maximum(value, (value[out] + value[back]).max(axis=0) / 2)
@@ -35,15 +33,11 @@ def bound(a: np.ndarray, n: int, spread: float = 2.0) -> np.ndarray:
 def measure(run: Runner) -> Data:
     steps = (4, 16, 64, 256)[: run.pick(3, 4, 4, 4)]
     found = run.once(best_attack, [{"n": n} for n in steps])
-    return {
-        "walks": {n: {**walk, "bound": bound(walk["a"], n)} for n, walk in zip(steps, found, strict=True)}
-    }
+    return {"walks": {n: {**walk, "bound": bound(walk["a"], n)} for n, walk in zip(steps, found, strict=True)}}
 
 
 def _worst(data: Data, spread: float = 2.0) -> float:
-    searched = [
-        (walk["probability"] / bound(walk["a"], n, spread)).max() for n, walk in data["walks"].items()
-    ]
+    searched = [(walk["probability"] / bound(walk["a"], n, spread)).max() for n, walk in data["walks"].items()]
     # Stepping at right angles reaches √n for certain, which the rounding hides from the search.
     return float(max(*searched, 1 / bound(np.sqrt(10**6), 10**6, spread)))
 
@@ -63,7 +57,8 @@ CLAIM = Claim(
     judge=judge,
     planted={"n for 2n": {"spread": 1.0}},
     evidence=lambda d: (
-        f"Dynamic programming over adaptive martingales in the plane, for n up to {max(d['walks'])}, and the walk that always steps at right angles."
+        f"Dynamic programming over adaptive martingales in the plane, for n up to {max(d['walks'])}, and the walk "
+        "that always steps at right angles."
     ),
     tightness=lambda d: f"the worst martingale found reaches {_worst(d):.2f} of the bound",
 )

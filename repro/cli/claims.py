@@ -31,14 +31,8 @@ def as_text(verdicts: list[Verdict], details: bool) -> str:
     lines = [f"{'claim':23}{'as printed':15}{'corrected':11}{'fault':20}how tight"]
     for verdict in verdicts:
         claim = verdict.claim
-        note = (
-            claim.tightness(verdict.data)
-            if verdict.as_expected
-            else f"UNEXPECTED: recorded as {claim.expected}"
-        )
-        lines.append(
-            f"{claim.id:23}{verdict.as_printed:15}{verdict.corrected or '-':11}{claim.fault or '-':20}{note}"
-        )
+        note = claim.tightness(verdict.data) if verdict.as_expected else f"UNEXPECTED: recorded as {claim.expected}"
+        lines.append(f"{claim.id:23}{verdict.as_printed:15}{verdict.corrected or '-':11}{claim.fault or '-':20}{note}")
         for check in verdict.checks if details or not verdict.as_expected else ():
             interval = " [{:.4g}, {:.4g}]".format(*check.interval) if check.interval else ""
             against = (
@@ -48,7 +42,8 @@ def as_text(verdicts: list[Verdict], details: bool) -> str:
             )
             outcome = "pass" if check.passed else "FAIL"
             lines.append(
-                f"  {outcome} {check.role:11}{check.name}: {check.measured:.4g}{interval}, should be {check.relation} {against}"
+                f"  {outcome} {check.role:11}{check.name}: {check.measured:.4g}{interval}, should be {check.relation} "
+                f"{against}"
             )
     return "\n".join(lines)
 

@@ -24,9 +24,7 @@ class Run:
 
 def open_table(path: Path, args: argparse.Namespace) -> Table:
     """Read a file, and tell the user what was assumed and whether time is uneven."""
-    options = ReadOptions(
-        encoding=args.encoding, delimiter=args.delimiter, decimal=args.decimal, sheet=args.sheet
-    )
+    options = ReadOptions(encoding=args.encoding, delimiter=args.delimiter, decimal=args.decimal, sheet=args.sheet)
     table = read_table(path, options)
     for text in filter(None, (*table.notes, table.time_report())):
         note(f"{path}: {text}")
@@ -41,11 +39,7 @@ def select(table: Table, inputs: Sequence[str] | None, outputs: Sequence[str] | 
     spare = [index for index in table.signal_columns() if index not in x + y]
     if inputs is None and not spare[outputs is None :]:
         inputs = ()
-    roles = [
-        (name, chosen)
-        for name, chosen, given in (("input", x, inputs), ("output", y, outputs))
-        if given is None
-    ]
+    roles = [(name, chosen) for name, chosen, given in (("input", x, inputs), ("output", y, outputs)) if given is None]
     if roles and len(spare) != len(roles):
         listing = ", ".join(f"{number} {name!r}" for number, name in enumerate(table.names, 1))
         flags = " and ".join(f"--{name}" for name, _ in roles)
@@ -56,10 +50,7 @@ def select(table: Table, inputs: Sequence[str] | None, outputs: Sequence[str] | 
             chosen.append(index)
         taken = " and ".join(f"{table.names[chosen[0]]!r} as the {name}" for name, chosen in roles)
         note(f"{table.source}: taking {taken}; --input and --output choose otherwise")
-    signals = [
-        np.array([table.values(i) for i in chosen]).reshape(len(chosen), len(table.lines))
-        for chosen in (x, y)
-    ]
+    signals = [np.array([table.values(i) for i in chosen]).reshape(len(chosen), len(table.lines)) for chosen in (x, y)]
     return Run(signals[0], signals[1], tuple(table.names[i] for i in x), tuple(table.names[i] for i in y))
 
 

@@ -10,7 +10,5 @@ def run(args: argparse.Namespace) -> int:
     require_writable([args.out], [])
     signal = multisine(args.length, args.amplitude, tuple(args.band))
     write_csv(args.out, ["x"], [signal])
-    note(
-        f"{len(signal)} samples with crest factor {crest_factor(signal / args.amplitude):.2f}; they repeat seamlessly"
-    )
+    note(f"{len(signal)} samples with crest factor {crest_factor(signal / args.amplitude):.2f}; they repeat seamlessly")
     return 0

@@ -20,11 +20,9 @@ def run(args: argparse.Namespace) -> int:
     sources = {source.id: source for plot in plots for source in plot.sources}
     if args.report:
         if args.names or args.effort == "quick":
-            raise ValueError(
-                "--report covers every claim and needs enough trials: give no names, and no --quick"
-            )
+            raise ValueError("--report covers every claim and needs enough trials: give no names, and no --quick")
         require_writable([args.report], [])
-        sources |= {source.id: source for source in (*all_claims(), *all_questions())}
+        sources |= {claim.id: claim for claim in all_claims()} | {question.id: question for question in all_questions()}
     try:
         args.out.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -44,9 +42,7 @@ def run(args: argparse.Namespace) -> int:
     print(f"wrote {len(plots)} figure{'s' * (len(plots) > 1)} to {args.out}")
     # Titles state the recorded findings, so say if these measurements disagree. A quick run is too small to judge.
     verdicts = [Verdict.of(claim, data[claim.id]) for claim in sources.values() if isinstance(claim, Claim)]
-    unexpected = [
-        verdict.claim.id for verdict in verdicts if not verdict.as_expected and args.effort != "quick"
-    ]
+    unexpected = [verdict.claim.id for verdict in verdicts if not verdict.as_expected and args.effort != "quick"]
     if unexpected:
         print(f"outcomes differ from those recorded: {', '.join(unexpected)}", file=sys.stderr)
     return 1 if unexpected else 0

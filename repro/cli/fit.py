@@ -29,9 +29,7 @@ def _read_runs(args: argparse.Namespace) -> list[Run]:
             inputs = runs[0].input_names if inputs is None else inputs
             outputs = outputs or runs[0].output_names
         run = select(table, inputs, outputs)
-        names, first = (
-            [name.casefold() for name in (*r.input_names, *r.output_names)] for r in (run, (*runs, run)[0])
-        )
+        names, first = ([name.casefold() for name in (*r.input_names, *r.output_names)] for r in (run, (*runs, run)[0]))
         if names != first and has_names(names) and has_names(first):
             note(f"{path}: its columns {names} are taken for the first file's {first}")
         runs.append(run)
@@ -60,9 +58,7 @@ def _plot(model: FittedFilter, x: Any, y: Any, path: Path) -> None:
 def run(args: argparse.Namespace) -> int:
     require_writable([args.save, args.plot], args.files)
     if args.plot and args.plot.suffix.lower() not in PLOT_FORMATS:
-        raise ValueError(
-            f"--plot takes a name that ends in {', '.join(PLOT_FORMATS)}, not {args.plot.name!r}"
-        )
+        raise ValueError(f"--plot takes a name that ends in {', '.join(PLOT_FORMATS)}, not {args.plot.name!r}")
     runs = _read_runs(args)
     inputs, outputs = runs[0].input_names, runs[0].output_names
     if args.plot and len(outputs) > MOST_PLOTTED_OUTPUTS:
@@ -71,9 +67,7 @@ def run(args: argparse.Namespace) -> int:
         if len(each.x) != len(inputs):
             raise ValueError(f"{path} has {len(each.x)} input columns, but {args.files[0]} has {len(inputs)}")
         if each.y.shape[1] < max(len(inputs), len(outputs), 2):
-            raise ValueError(
-                f"{path} has too few rows ({each.y.shape[1]}); each sample goes on a row of its own"
-            )
+            raise ValueError(f"{path} has too few rows ({each.y.shape[1]}); each sample goes on a row of its own")
     part = 0 if len(outputs) == 1 and len(inputs) <= 1 else slice(None)
     x, y = [each.x[part] for each in runs] if inputs else None, [each.y[part] for each in runs]
     try:

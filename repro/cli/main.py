@@ -32,9 +32,7 @@ def _reading_flags(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--encoding", metavar="NAME", help="the text encoding, such as cp1251")
     group.add_argument("--delimiter", metavar="CHAR", help="one character, tab or space")
     group.add_argument("--decimal", metavar="MARK", help="a point or a comma")
-    group.add_argument(
-        "--sheet", metavar="NAME", help="a sheet of a workbook, or an array of an npz or MATLAB file"
-    )
+    group.add_argument("--sheet", metavar="NAME", help="a sheet of a workbook, or an array of an npz or MATLAB file")
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -85,9 +83,7 @@ def build_parser() -> argparse.ArgumentParser:
     fit.add_argument("files", nargs="+", type=Path, metavar="FILE")
     _reading_flags(fit)
     fit.add_argument("--no-input", action="store_true", help="predict the outputs from their own past alone")
-    fit.add_argument(
-        "--order", type=int, metavar="R", help="R lags of input and output (default: chosen by BIC)"
-    )
+    fit.add_argument("--order", type=int, metavar="R", help="R lags of input and output (default: chosen by BIC)")
     fit.add_argument("--na", type=int, metavar="N", help="lags of the output")
     fit.add_argument("--nb", type=int, metavar="N", help="lags of the input")
     fit.add_argument("--nk", type=int, default=1, metavar="N", help="the delay of the input (default 1)")
@@ -102,12 +98,8 @@ def build_parser() -> argparse.ArgumentParser:
     _reading_flags(predict)
 
     design = command("design", "Write a low-crest multisine to play into a rig, as CSV.")
-    design.add_argument(
-        "--length", type=int, default=1024, metavar="N", help="samples in a period (default 1024)"
-    )
-    design.add_argument(
-        "--amplitude", type=float, default=1.0, metavar="A", help="the peak value (default 1)"
-    )
+    design.add_argument("--length", type=int, default=1024, metavar="N", help="samples in a period (default 1024)")
+    design.add_argument("--amplitude", type=float, default=1.0, metavar="A", help="the peak value (default 1)")
     design.add_argument(
         "--band",
         type=float,

@@ -40,9 +40,7 @@ def measure_all(run: Runner, sources: Sequence[Claim | Question]) -> Iterator[tu
                 data = future.result()
                 bar.update()
                 if not live:
-                    print(
-                        f"[{done}/{len(sources)}] {futures[future]} ({cells} cells computed)", file=sys.stderr
-                    )
+                    print(f"[{done}/{len(sources)}] {futures[future]} ({cells} cells computed)", file=sys.stderr)
                 yield futures[future], data
         finally:
             pool.shutdown(wait=False, cancel_futures=True)

@@ -7,6 +7,7 @@ import os
 import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Literal
 
 from repro.arrays import Floats
 from repro.files import write_atomically
@@ -23,8 +24,7 @@ def require_writable(targets: Iterable[Path | None], sources: Iterable[Path]) ->
     for target in filter(None, targets):
         if target.is_dir() or not target.parent.is_dir():
             raise ValueError(
-                f"cannot write {target}: "
-                + ("it is a folder" if target.is_dir() else "its folder does not exist")
+                f"cannot write {target}: " + ("it is a folder" if target.is_dir() else "its folder does not exist")
             )
         for other in taken:
             linked = target.exists() and other.exists() and target.samefile(other)
@@ -46,7 +46,7 @@ def write_csv(path: Path | None, header: Sequence[str], columns: Iterable[Floats
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     # Quoted where a semicolon would start a new cell in a spreadsheet of another locale.
-    quoting = csv.QUOTE_ALL if any(";" in name for name in header) else csv.QUOTE_MINIMAL
+    quoting: Literal[0, 1] = csv.QUOTE_ALL if any(";" in name for name in header) else csv.QUOTE_MINIMAL
     csv.writer(text, lineterminator="\n", quoting=quoting).writerow(map(inert, header))
     cells = (
         column if isinstance(column, range) else ["" if math.isnan(v) else v for v in column.tolist()]

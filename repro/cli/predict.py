@@ -30,7 +30,8 @@ def run(args: argparse.Namespace) -> int:
     record = select(table, columns(args.input, model.input_names), columns(args.output, model.output_names))
     if not args.output and not has_names(model.output_names):
         note(
-            f"{args.file}: using {', '.join(record.input_names + record.output_names)}; the last {len(record.y)} as output"
+            f"{args.file}: using {', '.join(record.input_names + record.output_names)}; the last {len(record.y)} as "
+            "output"
         )
     if record.y.shape[1] <= max(model.memory, len(record.x), len(record.y)):
         raise ValueError(

@@ -15,9 +15,7 @@ def draw(sheet: Sheet, data: Data) -> str:
     ):
         panel = sheet.panel(title, label, "", log="")
         for colour, name in enumerate(cases["reference"][part]):
-            panel.rows(
-                list(cases), [case[part][name] for case in cases.values()], name, colour, 0.2 * (colour - 1)
-            )
+            panel.rows(list(cases), [case[part][name] for case in cases.values()], name, colour, 0.2 * (colour - 1))
         panel.threshold(ideal, "ideal")
         panel.axes.tick_params(labelleft=part == "coverage")
     return (

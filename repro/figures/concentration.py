@@ -18,10 +18,8 @@ def draw(sheet: Sheet, covariance: Data, gram: Data, chi: Data, azuma: Data, sum
     panel.measured(sample_covariance.COUNTS, covariance["corrected"], "corrected, with Σ", 1)
 
     panel = sheet.panel("Lemma 5.1, corrected", "C₁ needed", "", log="")
-    panel.rows(
-        [f"r = {r}, m = {m}" for r, m in covariance["needed"]], list(covariance["needed"].values()), colour=1
-    )
-    panel.threshold(covariance["C"], "fitted on the first four")
+    panel.rows([f"r = {r}, m = {m}" for r, m in covariance["needed"]], list(covariance["needed"].values()), colour=1)
+    panel.threshold(covariance["C"], "fitted for r ≤ 4")
 
     panel = sheet.panel("Lemma 5.2, corrected", "90% quantile of the relative deviation", "", log="")
     panel.rows(list(gram["quantiles"]), list(gram["quantiles"].values()), colour=1)

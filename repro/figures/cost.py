@@ -8,9 +8,7 @@ from repro.studies.runner import Data
 
 def draw(sheet: Sheet, data: Data) -> str:
     rollouts = data["rollouts"]
-    sheet.panel(f"ε₁ ≤ {TARGET} in 90% of runs", "rollouts", "", log="x").rows(
-        list(rollouts), list(rollouts.values())
-    )
+    sheet.panel(f"ε₁ ≤ {TARGET} in 90% of runs", "rollouts", "", log="x").rows(list(rollouts), list(rollouts.values()))
 
     panel = sheet.panel(f"No floor on ℓ shows (r = {R})", "ℓ", "90% quantile of ε₁·√(ℓT)")
     for colour, (method, label) in enumerate(METHODS.items()):

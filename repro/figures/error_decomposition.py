@@ -25,7 +25,9 @@ def draw(sheet: Sheet, data: Data, lengths: Data) -> str:
     )
     panel.bound(needed, lengths["R"], "one filter", 0, "o")
     panel.bound([needed.min(), needed.max()], [needed.min(), needed.max()], "R(ε) = needed")
-    return f"Lemma 2.4 is tight, to {data['ratios'][-1]:.1%} under its worst input; R(ε) of Lemma 2.6 is safe and generous"
+    return (
+        f"Lemma 2.4 is tight, to {data['ratios'][-1]:.1%} under its worst input; R(ε) of Lemma 2.6 is safe and generous"
+    )
 
 
 PLOT = Plot("error-bound", (error_decomposition.CLAIM, sufficient_length.CLAIM), draw, (1, 3))

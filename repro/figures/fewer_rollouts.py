@@ -11,9 +11,7 @@ def draw(sheet: Sheet, data: Data) -> str:
     split = sheet.panel(f"The same samples, split up (r = {R})", "rollouts", "ε₁·√(samples/r)")
     single = sheet.panel("One rollout against the paper's design", "taps r", "ε₁·√(samples/r)")
     for colour, (method, label) in enumerate(METHODS.items()):
-        split.measured(
-            counts[-1:], [by_order[method][data["orders"].index(R)]], f"{label}, the paper's design", colour
-        )
+        split.measured(counts[-1:], [by_order[method][data["orders"].index(R)]], f"{label}, the paper's design", colour)
         single.measured(data["orders"], by_order[method], f"{label}, the paper's design", colour)
     for colour, kind in enumerate(INPUTS, 2):
         split.measured(counts, data["by count"][kind], f"least squares, {kind}", colour)

@@ -4,18 +4,16 @@ import io
 import textwrap
 import warnings
 
-
 import matplotlib as mpl
 import numpy as np
-
 
 from repro.figures.style import COLOURS, STYLE, Sheet
 from repro.learning.bounds import ErrorBound
 from repro.learning.fitted import FittedFilter
 from repro.learning.holdout import HELD_SHARE, HeldOut
 from repro.learning.misfit import LEVEL
-from repro.systems.autoregressive import evaluate
 from repro.learning.summary import printable
+from repro.systems.autoregressive import evaluate
 
 MOST_POINTS = 2000
 
@@ -99,7 +97,8 @@ def draw_fit(fit: FittedFilter, bound: ErrorBound | str, held: HeldOut | str, fo
                 panel.bound(lags, sign * 1.96 / np.sqrt(fit.rows), "95% for white noise" if sign > 0 else "")
         whiteness = "pass as white" if fit.whiteness >= LEVEL else "are coloured"
         sheet.finish(
-            f"ARX [{fit.na} {fit.nb} {fit.nk}] on {fit.rows:,} rows: {'stable' if fit.stable else 'unstable'}; the residuals {whiteness}",
+            f"ARX [{fit.na} {fit.nb} {fit.nk}] on {fit.rows:,} rows: {'stable' if fit.stable else 'unstable'}; the "
+            f"residuals {whiteness}",
             "held-out rows are predicted by a model of the same orders, fitted without them",
         )
         image = io.BytesIO()

@@ -7,25 +7,16 @@ from repro.studies.runner import Data
 
 
 def draw(sheet: Sheet, data: Data) -> str:
-    ells, curves = data["ells"], data["curves"]
-    panel = sheet.panel("Hidden state of dimension d, r = 2", "ℓ", "excess squared error / floor")
-    for colour, curve in enumerate(curve for curve in curves if curve["r"] == 2):
-        panel.measured(
-            ells, [error.times(1 / curve["floor"]) for error in curve["minimax"]], f"d = {curve['d']}", colour
-        )
-    panel.bound(ells, 1, "the best filter of r taps")
+    ells = data["ells"]
+    for key, title in (("d", "Hidden state of dimension d; r = 4"), ("r", "Appendix B's plant, pole 0.9")):
+        panel = sheet.panel(title, "ℓ (dashed: the best filter of r taps)", "excess squared error over Kalman's")
+        for colour, curve in enumerate(data[f"by {key}"]):
+            panel.measured(ells, curve["minimax"], f"{key} = {curve[key]}", colour)
+            panel.bound(ells, curve["floor"], colour=colour)
+        panel.axes.set_xlim(right=5 * ells[-1])  # room for the legend
 
-    panel = sheet.panel("d = 2: a longer filter lowers the floor", "ℓ", "excess squared error over Kalman's")
-    for colour, curve in enumerate(curve for curve in curves if curve["d"] == 2):
-        panel.measured(ells, curve["minimax"], f"r = {curve['r']}", colour)
-        panel.bound(ells, curve["floor"], "" if colour else "its floor", colour)
-
-    sheet.panel("As printed: A = 0.5, r = 1, exact", "ℓ", "C needed, at least").measured(
-        FAR, data["needed"], ""
-    )
-    return (
-        "Algorithm 1 approaches the Kalman filter down to a floor that r sets, which Corollary 3.2 leaves out"
-    )
+    sheet.panel("As printed: A = 0.5, r = 1, exact", "ℓ", "C needed, at least").measured(FAR, data["needed"], "")
+    return "Algorithm 1 approaches the Kalman filter down to a floor that r sets, which Corollary 3.2 leaves out"
 
 
 PLOT = Plot("kalman-corollary", (CLAIM,), draw, (1, 3))

@@ -23,12 +23,11 @@ def draw(sheet: Sheet, data: Data) -> str:
         panel.bound(r, found["white limit"], "Cramér–Rao, white noise" if index == 1 else "", 2, ":")
         panel.bound(r, found["ols limit"][0] * np.sqrt(r / r[0]), "" if index else "the expected √r loss")
 
-    panel = sheet.panel(
-        "Where min-max wins: r = 8 is too short", "σ", "ε₁ of Algorithm 1 / ε₁ of least squares"
-    )
-    panel.measured(SIGMAS, data["biased"], "same rollouts")
+    panel = sheet.panel("Where min-max wins: 200 taps, r = 8", "σ", "Algorithm 1 / least squares")
+    panel.measured(SIGMAS, data["biased"], "ε₁")
+    panel.measured(SIGMAS, data["biased eps2"], "ε₂", 3)
     panel.bound(SIGMAS, 1, "equal")
-    return "Least squares loses no √r and meets the Cramér–Rao limit; Algorithm 1 wins only when truncation outweighs noise"
+    return "Least squares loses no √r and meets the Cramér–Rao limit; Algorithm 1 can win only when r is too short"
 
 
 PLOT = Plot("least-squares", (CLAIM,), draw, (2, 3))

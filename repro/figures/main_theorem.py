@@ -19,15 +19,16 @@ def draw(sheet: Sheet, data: Data) -> str:
     panel.rows(list(data["needed"]), list(data["needed"].values()))
     panel.threshold(data["C"], "C fitted at r = ℓ = 2, c = 26, σ = 1")
 
-    sheet.panel("As printed: no σ", "σ, with g* in proportion", "C needed").measured(
-        SIGMAS, data["by sigma"], ""
-    )
+    sheet.panel("As printed: no σ", "σ, with g* in proportion", "C needed").measured(SIGMAS, data["by sigma"], "")
     sheet.panel("As printed: g* longer than r", "ℓ", "C needed").measured(ELLS, data["too long"], "")
 
     panel = sheet.panel("Corrected: held-out plants", "probability that a bound fails", "", log="")
     panel.rows(list(data["needed"]), [case.failures(data["C"]) for case in data["held out"]])
     panel.threshold(DELTA, "δ")
-    return f"Theorem 3.1 has no constant as printed; corrected, it holds with C = {data['C']:.3f} at the stated rates in ℓ and r"
+    return (
+        f"Theorem 3.1 has no constant as printed; corrected, it holds with C = {data['C']:.3f} at the stated rates in "
+        "ℓ and r"
+    )
 
 
 PLOT = Plot("main-theorem", (CLAIM,), draw, (2, 3))

@@ -16,9 +16,7 @@ def draw(sheet: Sheet, data: Data) -> str:
         curves, panel = data[f"by {name}"], sheet.panel(title, name, "ε₁·√samples/σ")
         for colour, (method, label) in enumerate(METHODS.items()):
             panel.measured(sizes, curves[method], label if name == "r" else "", colour)
-            panel.measured(
-                sizes, curves[f"{method} reduced"], f"{label}, reduced" if name == "d" else "", colour + 4
-            )
+            panel.measured(sizes, curves[f"{method} reduced"], f"{label}, reduced" if name == "d" else "", colour + 4)
         panel.bound(sizes, curves[anchor][0].value * np.sqrt(np.array(sizes) / sizes[0]), f"√{name}")
     return "Cutting the learned filter to order d trades its growth in r for growth in d"
 

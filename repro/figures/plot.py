@@ -63,6 +63,4 @@ def write_plot(plot: Plot, data: Mapping[str, Data], folder: Path, seed: int, ef
     head = {"title": title, "effort": effort, "seed": seed, "versions": versions | library_versions()}
     lines = [f" {json.dumps(key)}: {json.dumps(value, ensure_ascii=False)}" for key, value in head.items()]
     series = ",\n".join(f"  {json.dumps(_strict(entry), ensure_ascii=False)}" for entry in sheet.series)
-    write_atomically(
-        folder / f"{plot.name}.json", "{\n" + ",\n".join(lines) + f',\n "series": [\n{series}\n ]\n}}\n'
-    )
+    write_atomically(folder / f"{plot.name}.json", "{\n" + ",\n".join(lines) + f',\n "series": [\n{series}\n ]\n}}\n')

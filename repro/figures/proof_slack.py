@@ -1,7 +1,7 @@
 """The slack along the proof."""
 
-from repro.claims.generalisation_step import CLAIM
 from repro.claims import clearing_denominators, estimation_step
+from repro.claims.generalisation_step import CLAIM
 from repro.figures.plot import Plot
 from repro.figures.style import Sheet
 from repro.studies.proof_chain import LINKS

@@ -23,9 +23,7 @@ def draw(sheet: Sheet, data: Data) -> str:
     panel = sheet.panel("Reduced model", "c", "C needed")
     panel.measured(FAR, data["needed"], "as printed")
     panel.measured(FAR, data["needed by proof"], "with the proof's rate", 1)
-    return (
-        "Algorithm 1's ε₁ falls like 1/√(ln c), not like the stated 1/√c; least squares does fall like 1/√c"
-    )
+    return "Algorithm 1's ε₁ falls like 1/√(ln c), not like the stated 1/√c; least squares does fall like 1/√c"
 
 
 PLOT = Plot("rate-in-c", (CLAIM,), draw, (1, 3))

@@ -20,7 +20,10 @@ def draw(sheet: Sheet, data: Data) -> str:
         panel.measured(LENGTHS, data[name]["achieved"], f"{name}, achieved", colour)
         panel.bound(LENGTHS, [point.value for point in data[name]["promised"]], f"{name}, promised", colour)
     kept = {name: span(data[name]["kept"], ".0%") for name in DESIGNS}
-    return f"A controller that is robust to the band keeps its promise in {kept['robust']} of trials; one that trusts the estimate in {kept['trusting']}"
+    return (
+        f"A controller that is robust to the band keeps its promise in {kept['robust']} of trials; one that trusts "
+        f"the estimate in {kept['trusting']}"
+    )
 
 
 PLOT = Plot("robust-control", (QUESTION,), draw, (1, 3))

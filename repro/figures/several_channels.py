@@ -18,9 +18,11 @@ def draw(sheet: Sheet, data: Data) -> str:
         for colour, (method, words) in enumerate(METHODS.items()):
             panel.measured(data["sizes"], curves[method], words, colour)
             panel.bound(
-                data["sizes"], curves[method][0].value * np.array(curves["law"]), "√n + √m" if colour else ""
+                data["sizes"],
+                curves[method][0].value * np.array(curves["law"]),
+                "√n + √m − 1" if colour else "",
             )
-    return "With n outputs and m inputs, the error grows about like √n + √m"
+    return "With n outputs and m inputs, the error grows like the norm of a noise matrix, √n + √m − 1"
 
 
 PLOT = Plot("several-channels", (QUESTION,), draw, (1, 3))

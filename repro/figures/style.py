@@ -46,7 +46,7 @@ class Panel:
     axes: Axes
     series: list[dict[str, Any]]
 
-    def _record(self, label: str, x: Any, points: Sequence[Any]) -> tuple[Any, Any]:
+    def _record(self, label: str, x: Any, points: Any) -> tuple[Any, Any]:
         y = np.array([getattr(point, "value", point) for point in points], float)
         entry = {
             "panel": self.axes.get_title("left"),
@@ -62,9 +62,7 @@ class Panel:
         with np.errstate(invalid="ignore"):
             return np.where(np.isfinite(y), y, np.nan), np.nan_to_num([y - low, high - y], posinf=0).clip(0)
 
-    def measured(
-        self, x: Any, points: Sequence[Any], label: str, colour: int = 0, *, dense: bool = False
-    ) -> None:
+    def measured(self, x: Any, points: Any, label: str, colour: int = 0, *, dense: bool = False) -> None:
         """Numbers, or measurements with their intervals."""
         y, errors = self._record(label, x, points)
         marker = "" if dense else MARKERS[colour]
@@ -72,12 +70,10 @@ class Panel:
 
     def bound(self, x: Any, y: Any, label: str = "", colour: int = 6, dashes: str = "--") -> None:
         """A formula or a limit to hold measurements against."""
-        values = self._record(label, x, np.broadcast_to(y, np.shape(x)))[0]  # type: ignore[arg-type]
-        self.axes.plot(x, values, dashes, color=COLOURS[colour], linewidth=1.1, label=label)
+        values = self._record(label, x, np.broadcast_to(y, np.shape(x)))[0]
+        self.axes.plot(x, values, dashes, color=COLOURS[colour], linewidth=1.1, label=label, zorder=3)
 
-    def rows(
-        self, names: Sequence[str], points: Sequence[Any], label: str = "", colour: int = 0, nudge: float = 0
-    ) -> None:
+    def rows(self, names: Sequence[str], points: Any, label: str = "", colour: int = 0, nudge: float = 0) -> None:
         """One named row for each value, from the top down."""
         x, errors = self._record(label, list(names), points)
         style: dict[str, Any] = {
@@ -128,7 +124,7 @@ class Sheet:
                     columnspacing=0.8,
                 )
         self.figure.suptitle(
-            textwrap.fill(title, int(10.5 * self.figure.get_figwidth())), fontsize=11, fontweight="bold"
+            textwrap.fill(title, int(11.5 * self.figure.get_figwidth())), fontsize=11, fontweight="bold"
         )
         self.figure.supxlabel(footer, x=0.995, ha="right", fontsize=7, color="#555555")
         # Lay out once, not once for each format.

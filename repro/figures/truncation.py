@@ -13,9 +13,7 @@ def draw(sheet: Sheet, floor: Data, data: Data) -> str:
     panel.bound(orders, 1 / example["K"] ** 2, "the lemma: 1/K²")
     panel.bound(orders, 1 / example["K"], "1/K", dashes=":")
 
-    panel = sheet.panel(
-        "One rollout: h* = 0.5, σ = 1", "burn-in L", "total variation from steady state", log="y"
-    )
+    panel = sheet.panel("One rollout: h* = 0.5, σ = 1", "burn-in L", "total variation from steady state", log="y")
     panel.measured(truncation.BURN_INS, data["true"], "exact")
     panel.bound(truncation.BURN_INS, data["pinsker"], "Pinsker's bound", 1, "-")
     panel.bound(truncation.BURN_INS, data["paper"], "the paper's bound (141)")
@@ -24,9 +22,7 @@ def draw(sheet: Sheet, floor: Data, data: Data) -> str:
     for colour, name in enumerate(("printed", "repaired", "needed")):
         lengths = [found[name] for found in data["burn-ins"].values()]
         panel.rows(list(data["burn-ins"]), lengths, name, colour, 0.18 * (colour - 1))
-    return (
-        "The prescribed burn-in is ample at σ = 1, but it ignores σ and is too short when the noise is small"
-    )
+    return "The prescribed burn-in is ample at σ = 1, but it ignores σ and is too short when the noise is small"
 
 
 PLOT = Plot("truncation", (covariance_floor.CLAIM, truncation.CLAIM), draw, (1, 3))

@@ -16,10 +16,11 @@ def draw(sheet: Sheet, data: Data) -> str:
                 panel.measured(NORMS, curves[method], name, colour)
             panel.bound(NORMS, curves["ols limit"], "Cramér–Rao, the paper's design", 1, ":")
             panel.bound(NORMS, curves["white limit"], "Cramér–Rao, white noise", 2, ":")
-            panel.bound(
-                NORMS, curves["minimax"][0].value * np.array(NORMS), "in proportion, as in the theorem"
-            )
-    return "The best prediction error grows at most like the root of ‖H*_unr‖∞; the error in the plant's response cannot avoid the full factor"
+            panel.bound(NORMS, curves["minimax"][0].value * np.array(NORMS), "in proportion, as in the theorem")
+    return (
+        "The best prediction error grows at most like the root of ‖H*_unr‖∞; the error in the plant's response "
+        "cannot avoid the full factor"
+    )
 
 
 PLOT = Plot("unrolled-norm", (QUESTION,), draw, (2, 2))

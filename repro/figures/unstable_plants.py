@@ -17,7 +17,10 @@ def draw(sheet: Sheet, data: Data) -> str:
     panel = sheet.panel("Algorithm 1 under a constant input", "horizon", "root mean square prediction error")
     for colour, (pole, curve) in enumerate(zip(POLES[:-1], data["step"], strict=False)):
         panel.measured(HORIZONS, curve, f"pole {pole}", colour + 2)
-    return "At a pole of 1 or more the coefficients are still learned, but the open-loop prediction error grows without bound"
+    return (
+        "At a pole of 1 or more the coefficients are still learned, but the open-loop prediction error grows without "
+        "bound"
+    )
 
 
 PLOT = Plot("unstable-plants", (QUESTION,), draw, (1, 3))

@@ -89,9 +89,7 @@ def fold(sums: Floats, channels: int, gram: Floats) -> None:
 
 
 @kernel
-def add_segments(
-    signals: Floats, starts: Ints, width: int, buffer: Floats, weights: Floats, sums: Floats
-) -> None:
+def add_segments(signals: Floats, starts: Ints, width: int, buffer: Floats, weights: Floats, sums: Floats) -> None:
     """Accumulate the segments signals[:, start : start + width], eight at a time.
 
     The first r samples of a segment are only its history.

@@ -85,9 +85,7 @@ def add_simulated(
 
 
 @kernel
-def add_recorded(
-    outputs: Floats, base: Floats, first: int, work: Workspace, sums: Floats, grams: Floats
-) -> None:
+def add_recorded(outputs: Floats, base: Floats, first: int, work: Workspace, sums: Floats, grams: Floats) -> None:
     """As `add_simulated`, for the deviations of outputs (groups, rollouts, outputs, time) from base."""
     y, rollouts = work.y, outputs.shape[1]
     for group in range(len(grams)):

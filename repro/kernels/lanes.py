@@ -44,9 +44,7 @@ def lane_buffer(rows: int, columns: int) -> Floats:
 def _address(context: Any, builder: Any, kind: Any, args: Any) -> Any:
     array = context.make_array(kind)(context, builder, args[0])
     index = [args[1], args[2], context.get_constant(types.intp, 0)]
-    pointer = cgutils.get_item_pointer(
-        context, builder, kind, array, index, boundscheck=context.enable_boundscheck
-    )
+    pointer = cgutils.get_item_pointer(context, builder, kind, array, index, boundscheck=context.enable_boundscheck)
     return builder.bitcast(pointer, _VECTOR.as_pointer())
 
 

@@ -83,9 +83,7 @@ def _general_recursion(model: NoiseModel, z: Floats, state: Floats, y: Floats) -
 
 
 @kernel
-def noise_response(
-    rng: np.random.Generator, model: NoiseModel, live: int, z: Floats, state: Floats, y: Floats
-) -> None:
+def noise_response(rng: np.random.Generator, model: NoiseModel, live: int, z: Floats, state: Floats, y: Floats) -> None:
     """Fill the first `live` lanes of y with fresh rollouts from rest, and the others with zeros.
 
     Scratch lane buffers: z is (noise sources, time), output noise first; state is (2, d).

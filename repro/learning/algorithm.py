@@ -68,9 +68,7 @@ def _vet_plant(plant: KnownSystem) -> None:
         raise ValueError("Algorithm 1 learns no offset or direct term; use repro.fit for this plant")
     silent = not np.all(plant.sigma) if isinstance(plant, ARSystem) else not (plant.Q.any() or plant.R.any())
     if silent:
-        raise ValueError(
-            "with sigma = 0 the zero-input rollouts are all zero and determine no filter; add noise"
-        )
+        raise ValueError("with sigma = 0 the zero-input rollouts are all zero and determine no filter; add noise")
 
 
 def _vet_zero_input(gram: Floats, design: Design, threads: int, black_box: bool) -> None:
@@ -150,14 +148,10 @@ def learn(
     of (rollouts done, rollouts in all). The result does not depend on `threads`.
     """
     if method not in METHODS or solver not in SOLVERS:
-        raise ValueError(
-            f"method must be one of {METHODS} and solver one of {SOLVERS}, not {method!r}, {solver!r}"
-        )
+        raise ValueError(f"method must be one of {METHODS} and solver one of {SOLVERS}, not {method!r}, {solver!r}")
     known = plant if isinstance(plant, ARSystem | LinearSystem) else None
     if not known and not callable(plant):
-        raise ValueError(
-            f"plant must be an ARSystem, a LinearSystem or a callable, not {type(plant).__name__}"
-        )
+        raise ValueError(f"plant must be an ARSystem, a LinearSystem or a callable, not {type(plant).__name__}")
     if known and inputs not in (None, known.inputs):
         raise ValueError(f"inputs={inputs}, but the system has {known.inputs}; leave inputs out")
     m = known.inputs if known else 1 if inputs is None else inputs
@@ -168,18 +162,14 @@ def learn(
     if solver == "cvxpy" and method == "minimax":
         require_memory_for_cvxpy(design.groups, (design.r + 1) * n)
     if design.rollouts * design.width > MOST_SAMPLES:
-        raise ValueError(
-            f"ell = {design.ell:,} takes over {MOST_SAMPLES:.0e} samples, weeks of work; lower it"
-        )
+        raise ValueError(f"ell = {design.ell:,} takes over {MOST_SAMPLES:.0e} samples, weeks of work; lower it")
     if not known and burn_in is None:
         raise ValueError("a black box needs burn_in: the steps that it takes to forget its start")
     with serial_blas():
         if known:
             _vet_plant(known)
             if burn_in is None:
-                design = Design.checked(
-                    r, ell, c, sufficient_burn_in(known, design.r, design.ell, design.T), m
-                )
+                design = Design.checked(r, ell, c, sufficient_burn_in(known, design.r, design.ell, design.T), m)
         scalar = known.scalar if known else inputs is None
         source = Recorder(plant, design, scalar) if callable(plant) else Simulator(plant, design, stream)
         with _reporter(progress, design.rollouts) as report:

@@ -5,7 +5,9 @@ The error E(ω) of Lemma 2.4 is linear in the error δ of the coefficients:
     E(ω) = Σ δ_b[k] e^{−iωk} + Σ δ_h[k] e^{−iω(k+1)} P(ω),     P̂ − P = E / (1 − z⁻¹Ĥ).
 
 In large samples δ is Gaussian, with the least-squares covariance. With the fitted response in
-place of P, draws of δ give the law of sup |E|, and the bound is its quantile.
+place of P, draws of δ give the law of sup |E|, and the bound is its quantile. The fitted
+response is itself uncertain, and a fit that understates a resonance would understate its own error,
+so each frequency is widened by the relative standard error of the denominator. That vanishes as rows grow.
 """
 
 import math
@@ -112,7 +114,8 @@ def draw_errors(
     unroll, scale = _spread(system, uncertainty, omega)
     weights = np.moveaxis(unroll / np.where(scale > 0, scale, 1.0)[:, None, None], 0, 2)[..., None]
     weights = np.ascontiguousarray(np.broadcast_to(weights, (n, n, *phi.shape[1:])))
-    flat = np.ascontiguousarray(phi).reshape(p, -1).view(np.float64)
+    doubt = _pole_doubt(system, uncertainty, omega)
+    flat = np.ascontiguousarray(phi * (1 + doubt[:, None])).reshape(p, -1).view(np.float64)
     freedom, batch, found = uncertainty.rows - p, max(2**16 // max(flat.shape[1] * n, 1), 64), []
     for done in range(0, draws, batch):
         count = min(batch, draws - done)
@@ -125,49 +128,46 @@ def draw_errors(
         eps2 = np.linalg.norm((delta @ root.T).reshape(count, -1), axis=1)
         found.append([peak_gain(E.swapaxes(1, 2)), eps2, peak_gain(np.swapaxes(misses, 1, 2))])
     eps1, eps2, band = np.concatenate(found, axis=1)
-    return eps1, eps2, band
+    # eps2 goes with the root of a resonance's gain.
+    return eps1, eps2 * np.sqrt(1 + doubt.max()), band
 
 
 def _spread(system: ARSystem, uncertainty: Uncertainty, omega: Floats) -> tuple[Complexes, Floats]:
-    """(1 − z⁻¹Ĥ)⁻¹, and the root mean square of P̂ − P, at each frequency."""
+    """(1 − z⁻¹Ĥ)⁻¹, and the widened root mean square of P̂ − P, at each frequency."""
     phi = sensitivities(system, uncertainty.lags, uncertainty.channels, omega)
     unroll: Complexes = np.linalg.inv(evaluate(system.polynomials()[1], omega))  # type: ignore[assignment]
     whitened = np.tensordot(linalg.lapack.dtrtri(uncertainty.triangle)[0], phi, (0, 0))
     noise = (np.abs(unroll @ psd_root(system.noise_covariance).T) ** 2).sum(axis=(1, 2))
     bias = unroll @ np.tensordot(uncertainty.shift, phi, (0, 0)).swapaxes(0, 1)
-    return unroll, np.sqrt(
+    return unroll, (1 + _pole_doubt(system, uncertainty, omega)) * np.sqrt(
         noise * (np.abs(whitened) ** 2).sum(axis=(0, 2)) + (np.abs(bias) ** 2).sum(axis=(1, 2))
     )
 
 
-def _pole_doubt(system: ARSystem, uncertainty: Uncertainty, omega: Floats) -> float:
-    """The standard error of 1 − z⁻¹Ĥ relative to its size, at the worst frequency."""
+def _pole_doubt(system: ARSystem, uncertainty: Uncertainty, omega: Floats) -> Floats:
+    """The standard error of 1 − z⁻¹Ĥ relative to its size, at each frequency."""
     fed_back = uncertainty.channels < system.outputs
     unroll = np.linalg.inv(evaluate(system.polynomials()[1], omega)) @ psd_root(system.noise_covariance).T
     delays = np.exp(-1j * np.outer(uncertainty.lags[fed_back], omega))[:, :, None]
     terms = delays * unroll.swapaxes(0, 1)[uncertainty.channels[fed_back]]
     whitened = np.tensordot(linalg.lapack.dtrtri(uncertainty.triangle)[0][fed_back], terms, (0, 0))
-    return float(np.sqrt((np.abs(whitened) ** 2).sum(axis=(0, 2)).max()))
+    return np.asarray(np.sqrt((np.abs(whitened) ** 2).sum(axis=(0, 2)) / system.outputs))
 
 
-def error_bound(
-    system: ARSystem, uncertainty: Uncertainty, confidence: float, rng: np.random.Generator
-) -> ErrorBound:
+def error_bound(system: ARSystem, uncertainty: Uncertainty, confidence: float, rng: np.random.Generator) -> ErrorBound:
     """The bound, with any caveats attached; `ValueError` where no number would mean anything."""
     if not isinstance(confidence, numbers.Real) or not 0.5 <= float(confidence) <= 0.9999:
         raise ValueError(f"confidence must lie between 0.5 and 0.9999, such as 0.95, not {confidence!r}")
     p, radius = len(uncertainty.lags), system.pole_radius
     if radius >= 1:
-        raise ValueError(
-            f"the fitted plant is unstable (a pole has modulus {radius:.6g}), so no H∞ bound exists"
-        )
+        raise ValueError(f"the fitted plant is unstable (a pole has modulus {radius:.6g}), so no H∞ bound exists")
     if uncertainty.rows < (least := max(ROWS_PER_COEFFICIENT * p, 50)):
         raise ValueError(
             f"too few rows for a bound: {uncertainty.rows} for {p} coefficients, where it takes {least}; "
             "record more, or lower the order"
         )
     omega, caveats = _grid(system, uncertainty.lags), uncertainty.caveats
-    if (doubt := _pole_doubt(system, uncertainty, omega)) > 0.2:
+    if (doubt := _pole_doubt(system, uncertainty, omega).max()) > 0.2:
         caveats += (f"too few rows for the plant's slowest mode: its gain is known only to ±{doubt:.0%}",)
     draws = max(_DRAWS, math.ceil(50 / (1 - confidence)))
     eps1, eps2, band = draw_errors(system, uncertainty, draws, rng)

@@ -18,9 +18,7 @@ def rollout_length(r: int, c: float) -> int:
         raise ValueError(f"c must be a number above 4π ≈ 12.57 (the theorem wants 8π ≈ 25.13), not {c!r}")
     T = round(float(c) * r)
     if abs(c * r - T) > 1e-9 * T or T % 2:
-        raise ValueError(
-            f"c·r must be an even integer, but {c}·{r} = {c * r:g}; try c = {2 * math.ceil(c / 2)}"
-        )
+        raise ValueError(f"c·r must be an even integer, but {c}·{r} = {c * r:g}; try c = {2 * math.ceil(c / 2)}")
     return T
 
 
@@ -95,7 +93,5 @@ class Design:
         """e^{−iω·lag} for lags 1 … r on each group's own input: (groups, r·inputs)."""
         j, channel = self.labels(range(self.groups))
         phasors = np.zeros((self.groups, self.r, self.inputs), complex)
-        phasors[np.arange(self.groups), :, channel] = self.circle[
-            np.outer(j, -np.arange(1, self.r + 1)) % self.T
-        ]
+        phasors[np.arange(self.groups), :, channel] = self.circle[np.outer(j, -np.arange(1, self.r + 1)) % self.T]
         return phasors.reshape(self.groups, -1)

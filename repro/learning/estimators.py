@@ -10,7 +10,7 @@ import numpy as np
 from scipy import linalg
 
 from repro.arrays import Floats
-from repro.learning.minimax import Problem, psd_root
+from repro.learning.minimax import Problem, psd_root, qr_triangle
 from repro.learning.statistics import Statistics
 from repro.systems.autoregressive import ARSystem
 
@@ -42,9 +42,7 @@ def minimax_problems(statistics: Statistics) -> list[Problem]:
     select = np.zeros(((r + 1) * n, rows.shape[2]))
     select[n:, -r * n :] = np.eye(r * n)
     shifts = np.concatenate([np.zeros((n, n)), -h])
-    return [
-        Problem(rows, centres[:, :, a], statistics.grams, weights, select, shifts[:, a]) for a in range(n)
-    ]
+    return [Problem(rows, centres[:, :, a], statistics.grams, weights, select, shifts[:, a]) for a in range(n)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +57,7 @@ class LeastSquares:
     @classmethod
     def from_factor(cls, factor: Floats, outputs: int, rows: int) -> "LeastSquares":
         """From any matrix with the Gram matrix of [regressors, targets]."""
-        full = np.linalg.qr(factor, mode="r")
+        full = qr_triangle(factor)
         p = factor.shape[1] - outputs
         theta = linalg.solve_triangular(full[:p, :p], full[:p, p:], check_finite=False)
         return cls(theta, full[:p, :p], full[p:, p:].T @ full[p:, p:], rows)

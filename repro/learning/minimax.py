@@ -8,6 +8,11 @@ from scipy import linalg
 from repro.arrays import Floats
 
 
+def qr_triangle(matrix: Floats) -> Floats:
+    """The R of a QR factorisation, for one matrix or a stack."""
+    return np.asarray(np.linalg.qr(matrix, mode="r"))
+
+
 def psd_root(matrix: Floats) -> Floats:
     """F with FᵀF = matrix, for one or a stack of positive semidefinite matrices of any scaling."""
     scale = np.sqrt(np.maximum(np.diagonal(matrix, axis1=-2, axis2=-1), 0.0))
@@ -44,9 +49,7 @@ class Problem:
     def mixed_gram(self, mixture: Floats) -> Floats:
         """Σ mixture_i · weights_i · grams_i."""
         count, size = self.grams.shape[:2]
-        return np.asarray((mixture * self.weights) @ self.grams.reshape(count, size * size)).reshape(
-            size, size
-        )
+        return np.asarray((mixture * self.weights) @ self.grams.reshape(count, size * size)).reshape(size, size)
 
     def normalised(self) -> tuple["Problem", Floats, Floats, float]:
         """(problem in u, centre, basis, unit), with θ = centre + basis u and q(θ) = unit·q(u).
@@ -62,10 +65,8 @@ class Problem:
                 [root @ self.select, -(root @ self.shift)[:, None]],
             ]
         )
-        triangle = np.linalg.qr(stacked, mode="r")
-        if len(triangle) < p or np.any(
-            np.abs(np.diag(triangle)[:p]) <= 1e-15 * np.abs(stacked[:, :p]).max(axis=0)
-        ):
+        triangle = qr_triangle(stacked)
+        if len(triangle) < p or np.any(np.abs(np.diag(triangle)[:p]) <= 1e-15 * np.abs(stacked[:, :p]).max(axis=0)):
             raise ValueError("the data determine no filter: the noise is lost in the rounding of the signal")
         inverse = linalg.lapack.dtrtri(triangle[:p, :p])[0]
         centre = linalg.solve_triangular(triangle[:p, :p], triangle[:p, p])

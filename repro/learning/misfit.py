@@ -4,7 +4,7 @@ import numpy as np
 
 from repro.arrays import Floats
 from repro.learning.estimators import LeastSquares
-from repro.learning.minimax import psd_root
+from repro.learning.minimax import psd_root, qr_triangle
 from repro.learning.statistics import Statistics
 
 LEVEL = 0.005  # of each test, so that a right model draws a caveat at most once in 100 fits
@@ -27,9 +27,7 @@ def caveats(whiteness: float, independence: float) -> tuple[str, ...]:
     """The two p-values in words, where they are small."""
     tests = ((whiteness, "coloured"), (independence, "correlated with earlier inputs"))
     found = " and ".join(f"{words} ({format_p(p)})" for p, words in tests if p < LEVEL)
-    return (
-        (f"the residuals are {found}, so the order is too low or the plant is not linear",) if found else ()
-    )
+    return (f"the residuals are {found}, so the order is too low or the plant is not linear",) if found else ()
 
 
 def format_p(p: float) -> str:
@@ -40,7 +38,7 @@ def experiment_p_values(statistics: Statistics, pooled: LeastSquares) -> tuple[f
     """(whiteness, independence from the input) for the pooled residuals of Algorithm 1's experiment."""
     design, n, W = statistics.design, statistics.outputs, whitener(pooled.noise)
     # Would the spare lags have predicted the zero-input rollouts better?
-    factor = np.linalg.qr(np.roll(psd_root(statistics.long_gram), -n, axis=1), mode="r")
+    factor = qr_triangle(np.roll(psd_root(statistics.long_gram), -n, axis=1))
     gained = factor[design.r * n : -n, -n:] @ W
     whiteness = chi_square_tail((gained**2).sum(), gained.size)
 

@@ -86,8 +86,7 @@ def _version_1(content: dict[str, Any]) -> FittedFilter:
         caveats=_texts(content["caveats"]),
     )
     one_step, free_run = (
-        np.fmax(np.array(content[name], float), -np.inf).reshape(n)
-        for name in ("one_step_fit", "free_run_fit")
+        np.fmax(np.array(content[name], float), -np.inf).reshape(n) for name in ("one_step_fit", "free_run_fit")
     )
     diagnostics = Diagnostics(
         one_step,
@@ -122,9 +121,7 @@ def load(path: str | os.PathLike[str]) -> FittedFilter:
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise ValueError(f"{path} is not a model file; write one with `repro fit --save` or fit.save")
     if content.get("version") != VERSION:
-        raise ValueError(
-            f"{path} has format version {content.get('version')!r}; this release reads {VERSION}: upgrade"
-        )
+        raise ValueError(f"{path} has format version {content.get('version')!r}; this release reads {VERSION}: upgrade")
     try:
         return _version_1(content)
     except KeyError as error:

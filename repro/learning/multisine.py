@@ -29,9 +29,7 @@ def multisine(length: int, amplitude: float = 1.0, band: tuple[float, float] = (
     if not 0 <= band[0] < band[1] <= 0.5:
         raise ValueError(f"the band must satisfy 0 ≤ low < high ≤ 0.5 cycles a sample, not {tuple(band)}")
     frequency = np.arange(length // 2 + 1) / length
-    lines = np.flatnonzero(
-        (frequency >= band[0]) & (frequency <= band[1]) & (frequency > 0) & (frequency < 0.5)
-    )
+    lines = np.flatnonzero((frequency >= band[0]) & (frequency <= band[1]) & (frequency > 0) & (frequency < 0.5))
     if not lines.size:
         raise ValueError(f"no multiple of 1/{length} lies in the band; widen it, or raise the length")
     order, spectrum = np.arange(len(lines)), np.zeros(len(frequency), complex)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from repro.learning.minimax import qr_triangle
 from repro.learning.records import Records
 from repro.learning.regression import Orders, Regression
 
@@ -29,7 +30,7 @@ def choose_order(records: Records, nk: int, intercept: bool, highest: int) -> tu
         p = r * count
         if longest.rank(slice(p)) < p:
             break
-        rest = np.linalg.qr(longest.triangle[p:, -n:], mode="r")
+        rest = qr_triangle(longest.triangle[p:, -n:])
         # An exact fit leaves only rounding, which a longer model must not be credited with lowering.
         spread = np.maximum(np.abs(np.diag(rest)), 10 * longest.rounding[-n:])
         log_variance = 2 * np.log(spread).sum() - n * np.log(longest.rows) + units

@@ -36,7 +36,7 @@ def _channels(run: Any, name: str) -> Floats:
 def paired_runs(x: Any, y: Any) -> tuple[list[Floats], list[Floats], bool]:
     """(inputs, outputs, whether all are 1-D), each run as (channels, T)."""
     y_runs, several = split_runs(y)
-    x_runs = [None] * len(y_runs) if x is None else split_runs(x)[0]
+    x_runs: list[Any] = [None] * len(y_runs) if x is None else split_runs(x)[0]
     if several and all(np.size(run) == 1 for run in y_runs[:3]) and len(y_runs) > 1:
         raise ValueError("y is a list of runs of one sample each; it looks transposed: time is the last axis")
     if len(x_runs) != len(y_runs):
@@ -50,9 +50,7 @@ def paired_runs(x: Any, y: Any) -> tuple[list[Floats], list[Floats], bool]:
         out = _channels(y_run, "y" + where)
         into = np.zeros((0, out.shape[-1])) if x is None else _channels(x_run, "x" + where)
         if into.shape[-1] != out.shape[-1]:
-            raise ValueError(
-                f"x{where} has {into.shape[-1]} samples but y has {out.shape[-1]}; they share one clock"
-            )
+            raise ValueError(f"x{where} has {into.shape[-1]} samples but y has {out.shape[-1]}; they share one clock")
         if hasattr(x_run, "iloc") and hasattr(y_run, "iloc") and not x_run.index.equals(y_run.index):
             raise ValueError(f"x and y{where} have different pandas indexes; align them, or pass .to_numpy()")
         scalar &= out.ndim == 1 and (x is None or into.ndim == 1)
@@ -80,9 +78,7 @@ def lagged_gram(signals: Floats, spans: Ints, lags: int) -> Floats:
         counts = left // rows
         if total := counts.sum():
             within = np.arange(total) - np.repeat(np.cumsum(counts) - counts, counts)
-            add_segments(
-                signals, np.repeat(starts, counts) + rows * within, lags + rows, buffer, weights, sums
-            )
+            add_segments(signals, np.repeat(starts, counts) + rows * within, lags + rows, buffer, weights, sums)
         starts, left, rows = starts + counts * rows, left - counts * rows, rows // 2
     fold(sums, channels, gram)
     return gram
@@ -116,9 +112,7 @@ class Records:
                 raise ValueError(f"every value of {channel_name(c, n, len(signals))} is missing")
             low, high = np.fmin.reduce(signal), np.fmax.reduce(signal)
             if max(-low, high) > 1e150 or 0 < high - low < 1e-150:
-                raise ValueError(
-                    f"{channel_name(c, n, len(signals))} cannot be squared in doubles; rescale it"
-                )
+                raise ValueError(f"{channel_name(c, n, len(signals))} cannot be squared in doubles; rescale it")
             signal[~present] = 0.0
             centre[c] = low if low == high else signal.sum() / np.count_nonzero(present)
             signal -= centre[c]

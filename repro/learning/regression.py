@@ -10,6 +10,7 @@ from scipy import linalg
 from repro.arrays import Floats, Ints
 from repro.kernels.rollouts import add_convolution
 from repro.learning.estimators import LeastSquares
+from repro.learning.minimax import qr_triangle
 from repro.learning.records import Records, channel_name, lagged_gram, stretches
 
 # Condition numbers of the Gram matrix. Past the first it needs a step of refinement to match QR;
@@ -96,10 +97,10 @@ class Regression:
             triangle, times = np.zeros_like(gram), np.flatnonzero(self.usable)
             for start in range(0, self.rows, _BLOCK):
                 block = self.records.signals[self.channels, times[start : start + _BLOCK, None] - self.lags]
-                triangle = np.linalg.qr(np.concatenate([triangle, block - self.means]), mode="r")
+                triangle = qr_triangle(np.concatenate([triangle, block - self.means]))
         if self.intercept:
             return np.asarray(triangle)
-        return np.linalg.qr(np.vstack([np.sqrt(self.rows) * self.levels, triangle]), mode="r")
+        return qr_triangle(np.vstack([np.sqrt(self.rows) * self.levels, triangle]))
 
     @property
     def rounding(self) -> Floats:
@@ -122,9 +123,7 @@ class Regression:
             if (rank := self.rank(own)) == own.sum():
                 continue
             if not self.records.signals[c].any() or rank == 0:
-                cure = (
-                    "it excites too little to tell from an offset; vary it, add other runs, or leave it out"
-                )
+                cure = "it excites too little to tell from an offset; vary it, add other runs, or leave it out"
                 raise ValueError(f"{name} is constant: {cure if c >= n else 'there is nothing to fit'}")
             if c >= n:
                 raise ValueError(
@@ -132,9 +131,7 @@ class Regression:
                     "use a richer input, such as `repro design` writes, or fewer taps"
                 )
         if self.rank(inputs := regressors & (self.channels >= n)) < inputs.sum():
-            raise ValueError(
-                "the inputs excite too little: they move together; leave one out, or vary them apart"
-            )
+            raise ValueError("the inputs excite too little: they move together; leave one out, or vary them apart")
         raise ValueError(
             "the lagged outputs follow exactly from the other columns: the data are noise-free at a lower "
             "order, or the input is fed back from the output and excites too little; lower the order"

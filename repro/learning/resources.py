@@ -32,9 +32,7 @@ def thread_count(threads: int | None) -> int:
     return cores()
 
 
-def in_order(
-    jobs: Iterable[Callable[[], T]], threads: int, stop: threading.Event
-) -> Generator[T, None, None]:
+def in_order(jobs: Iterable[Callable[[], T]], threads: int, stop: threading.Event) -> Generator[T, None, None]:
     """Run jobs on a pool, a few ahead, and yield their results in order.
 
     The pool lives only as long as the call, so a fork or another thread never meets it.

@@ -6,7 +6,7 @@ import numpy as np
 
 from repro.arrays import Floats
 from repro.learning.interior_point import interior_point
-from repro.learning.minimax import Problem, Solution, lower_bound, psd_root
+from repro.learning.minimax import Problem, Solution, lower_bound, psd_root, qr_triangle
 from repro.learning.resources import require_memory
 
 SOLVERS = ("auto", "cvxpy")
@@ -29,7 +29,7 @@ def cone_program(problem: Problem) -> tuple[Floats, Floats]:
     if len(affine):
         factors = psd_root(problem.grams * problem.weights[:, None, None]) @ affine
         used = affine.any(axis=0)
-        triangles = np.linalg.qr(factors[:, :, used], mode="r")
+        triangles = qr_triangle(factors[:, :, used])
         factors = np.zeros((*triangles.shape[:2], p + 1))
         factors[:, :, used] = triangles
         blocks = np.concatenate([blocks, factors], axis=1)
@@ -56,8 +56,7 @@ def solve(problem: Problem, solver: str = "auto") -> Solution:
     value, bound = scaled.objective(u), lower_bound(scaled, u, dual)
     if solver != "cvxpy" and not value - bound <= CERTIFIED_GAP * value:
         warnings.warn(
-            f"the interior-point method left a relative duality gap of {1 - bound / value:.1e}; "
-            "falling back on cvxpy",
+            f"the interior-point method left a relative duality gap of {1 - bound / value:.1e}; falling back on cvxpy",
             RuntimeWarning,
             stacklevel=2,
         )

@@ -100,9 +100,7 @@ class Recorder:
         self.outputs = self.outputs or (y.shape[1] if y.ndim == 3 else 1)
         shape = (count, width) if self.scalar else (count, self.outputs, width)
         if y.shape != shape:
-            raise ValueError(
-                f"the black box returned shape {y.shape}; it must return {shape}, with time last"
-            )
+            raise ValueError(f"the black box returned shape {y.shape}; it must return {shape}, with time last")
         # A copy, since the black box may reuse its buffer while the pool still reads it.
         return np.array(y, order="C").reshape(len(pair), rollouts, self.outputs, width)
 

@@ -69,21 +69,15 @@ def summarise(fit: FittedFilter, confidence: float) -> str:
         ),
     ]
     if inputs:
-        lines.append(
-            ("Input test", test(diagnostics.independence, "no effect left over", "an effect is left over"))
-        )
+        lines.append(("Input test", test(diagnostics.independence, "no effect left over", "an effect is left over")))
     bound = bound_or_reason(fit, confidence)
     if isinstance(bound, str) or not bound.reliable:
-        lines.append(
-            ("Error bound", "none: " + (bound if isinstance(bound, str) else "; ".join(bound.caveats)))
-        )
+        lines.append(("Error bound", "none: " + (bound if isinstance(bound, str) else "; ".join(bound.caveats))))
     else:
         text = f"eps1 <= {bound.eps1:.3g} and eps2 <= {bound.eps2:.3g} at {100 * confidence:g}% confidence"
         lines.append(("Error bound", text + " (asymptotic; for a linear plant within these orders)"))
     lines += [("Note", note) for note in fit.notes]
     return "\n".join(
-        textwrap.fill(
-            text, 110, initial_indent=f"{label:14}", subsequent_indent=" " * 14, break_on_hyphens=False
-        )
+        textwrap.fill(text, 110, initial_indent=f"{label:14}", subsequent_indent=" " * 14, break_on_hyphens=False)
         for label, text in lines
     )

@@ -27,9 +27,7 @@ def library_versions() -> dict[str, str]:
 def code_version(module: str) -> str:
     """A digest of all that a trial can depend on: the library, its own module, and the numerical stack."""
     root = Path(__file__).parents[1]
-    files = [
-        path for part in ("kernels", "systems", "learning") for path in sorted((root / part).glob("*.py"))
-    ]
+    files = [path for part in ("kernels", "systems", "learning") for path in sorted((root / part).glob("*.py"))]
     files += [*sorted((root / "studies").glob("*.py")), Path(sys.modules[module].__file__ or "")]
     digest = hashlib.sha256(json.dumps(library_versions()).encode())
     for path in files:
@@ -77,9 +75,7 @@ class Cell:
 def compute(cell: Cell, code: str) -> Samples:
     """Run a cell. `code` is the caller's `code_version`, which a worker must share."""
     if code != code_version(cell.trial.__module__):
-        raise ValueError(
-            "a worker runs other code or other library versions than this process; install the same"
-        )
+        raise ValueError("a worker runs other code or other library versions than this process; install the same")
     with serial_blas():
         results = [cell.trial(cell.stream(index), **cell.setting) for index in cell.trials]
     return {name: np.array([result[name] for result in results], float) for name in results[0]}

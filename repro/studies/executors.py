@@ -57,7 +57,5 @@ def dask_cluster(address: str) -> Iterator[Executor]:
         try:
             client.wait_for_workers(1, timeout=WORKER_SECONDS)
         except TimeoutError:
-            raise ValueError(
-                f"the scheduler at {address} has no workers; run `dask worker {address}`"
-            ) from None
+            raise ValueError(f"the scheduler at {address} has no workers; run `dask worker {address}`") from None
         yield client.get_executor(pure=False)

@@ -67,18 +67,12 @@ class Needed:
 
     def failures(self, constant: float, sigma_power: float = 1.0, ell_power: float = -0.5) -> Share:
         """How often the bounds fail with this constant. The powers are there to be planted wrong."""
-        return share(
-            self.constants > constant * self.sigma ** (sigma_power - 1) * self.ell ** (ell_power + 0.5)
-        )
+        return share(self.constants > constant * self.sigma ** (sigma_power - 1) * self.ell ** (ell_power + 0.5))
 
 
 def needed(run: Runner, cases: dict[str, tuple[ARSystem, Design]], trials: int) -> list[Needed]:
-    found = run.sweep(
-        errors, [{"plant": plant, "design": design} for plant, design in cases.values()], trials
-    )
-    return [
-        Needed.of(name, *case, samples) for (name, case), samples in zip(cases.items(), found, strict=True)
-    ]
+    found = run.sweep(errors, [{"plant": plant, "design": design} for plant, design in cases.values()], trials)
+    return [Needed.of(name, *case, samples) for (name, case), samples in zip(cases.items(), found, strict=True)]
 
 
 def fitted_constant(run: Runner) -> float:
@@ -99,7 +93,7 @@ def held_out(run: Runner, delta: float, trials: int) -> list[Needed]:
         "σ = 0.001": (ARSystem([0.5, -1.0], [0.9], 1e-3), 4, 20, 26),
         "‖H*‖ = 1.5": (ARSystem([1.0], [1.0, -0.5]), 4, 20, 26),
     }
-    return needed(run, {name: (p, settled(p, *size, delta)) for name, (p, *size) in cases.items()}, trials)
+    return needed(run, {name: (p, settled(p, r, ell, c, delta)) for name, (p, r, ell, c) in cases.items()}, trials)
 
 
 def expected_loss(estimate: ARSystem, plant: ARSystem, x: Floats) -> float:
@@ -111,9 +105,7 @@ def expected_loss(estimate: ARSystem, plant: ARSystem, x: Floats) -> float:
     return float(bias @ bias + np.cumsum(echo**2).sum())
 
 
-def _printed_need(
-    rng: np.random.Generator, plant: ARSystem, design: Design, pulse: float
-) -> dict[str, float]:
+def _printed_need(rng: np.random.Generator, plant: ARSystem, design: Design, pulse: float) -> dict[str, float]:
     x = np.r_[pulse, np.zeros(design.T)]
     loss = expected_loss(both_filters(rng, plant, design)["minimax"], plant, x)
     first, second = printed_bounds(plant, design.r, design.ell, design.T / design.r)

@@ -15,10 +15,16 @@ def resonant(radius: float, angle: float = 1.0, sigma: float = 1.0) -> ARSystem:
     return ARSystem([1.0], [2 * radius * np.cos(angle), -(radius**2)], sigma)
 
 
-def long_tailed(r: int, tail: float, sigma: float = 1.0) -> ARSystem:
-    """An input filter of 3r taps that has decayed to `tail` by tap r."""
+def long_tailed(r: int) -> ARSystem:
+    """An input filter of 3r taps that has decayed to 0.001 by tap r."""
     k = np.arange(3 * r)
-    return ARSystem(tail ** (k / r) * np.cos(k), [0.3], sigma)
+    return ARSystem(1e-3 ** (k / r) * np.cos(k), [0.3])
+
+
+def ringing(sigma: float) -> ARSystem:
+    """An input filter with a narrow resonance that rings for 200 taps."""
+    k = np.arange(200)
+    return ARSystem((k == 0) + 0.1 * 0.97**k * np.cos(k), [0.3], sigma)
 
 
 def scalar_state(pole: float) -> LinearSystem:
@@ -38,7 +44,7 @@ def family(r: int) -> dict[str, KnownSystem]:
         "resonant": resonant(0.95),
         "slow": ARSystem([1.0], [0.95]),
         "non-minimum-phase": ARSystem([1.0, -2.0], [0.5, -0.2]),
-        "longer than r": long_tailed(r, 1e-3),
+        "longer than r": long_tailed(r),
         "Kalman": scalar_state(0.9),
     }
 

@@ -71,9 +71,7 @@ def links(rng: np.random.Generator, plant: ARSystem, design: Design) -> dict[str
 
     def norms(delta: np.ndarray) -> np.ndarray:
         """‖Γ^(j)½ δ‖ for each j, by (59)."""
-        return np.asarray(
-            np.sqrt(np.abs((phi * delta).sum(-1)) ** 2 + 2 * ((delta @ moment) * delta).sum(-1))
-        )
+        return np.asarray(np.sqrt(np.abs((phi * delta).sum(-1)) ** 2 + 2 * ((delta @ moment) * delta).sum(-1)))
 
     numerator, _, a = error_filters(as_system(theta[:, None], r, np.eye(1), True), plant)
     unrolled, slack = hinf_norm(1.0, a), 1 + 8 * np.pi / c

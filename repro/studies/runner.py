@@ -39,18 +39,19 @@ class Runner:
         """The value for this run's effort."""
         return dict(zip(EFFORTS, (quick, check, default, full), strict=True))[self.effort]
 
-    def sweep(self, trial: Trial, settings: Sequence[Mapping[str, Any]], trials: int) -> list[Samples]:
-        """For each setting, the results of `trial(rng, **setting)` stacked over trials, scaled by the effort."""
-        count = max(math.ceil(trials * EFFORTS[self.effort]), 4)
-        size = min(max(trials // 4, 1), 250)
-        blocks = [range(start, min(start + size, count)) for start in range(0, count, size)]
-        done = iter(
-            self._run([Cell(trial, setting, self.seed, block) for setting in settings for block in blocks])
-        )
-        grouped = [[next(done) for _ in blocks] for _ in settings]
-        return [
-            {name: np.concatenate([part[name] for part in parts]) for name in parts[0]} for parts in grouped
-        ]
+    def sweep(self, trial: Trial, settings: Sequence[Mapping[str, Any]], trials: int | Sequence[int]) -> list[Samples]:
+        """For each setting, the results of `trial(rng, **setting)` stacked over trials.
+
+        `trials` is one count, or one for each setting; the effort multiplies it.
+        """
+        counts, cells = [trials] * len(settings) if isinstance(trials, int) else trials, []
+        for setting, base in zip(settings, counts, strict=True):
+            count, size = max(math.ceil(base * EFFORTS[self.effort]), 4), min(max(base // 4, 1), 250)
+            blocks = [range(start, min(start + size, count)) for start in range(0, count, size)]
+            cells.append([Cell(trial, setting, self.seed, block) for block in blocks])
+        done = iter(self._run([cell for own in cells for cell in own]))
+        grouped = [[next(done) for _ in own] for own in cells]
+        return [{name: np.concatenate([part[name] for part in parts]) for name in parts[0]} for parts in grouped]
 
     def once(self, trial: Trial, settings: Sequence[Mapping[str, Any]]) -> list[Samples]:
         """One call for each setting: for searches and exact computations."""
@@ -82,9 +83,7 @@ class Runner:
                 self.on_cell()
             return [started[cell.key][0].result() for cell in cells]
         except (BrokenExecutor, CancelledError) as error:
-            raise ValueError(
-                f"the workers or their scheduler were lost; run again to resume ({error})"
-            ) from None
+            raise ValueError(f"the workers or their scheduler were lost; run again to resume ({error})") from None
 
 
 @contextmanager

@@ -28,9 +28,7 @@ def scalar_distance(p: Gaussian, q: Gaussian) -> float:
     return float(np.abs(masses[0] - masses[1]).sum() / 2)
 
 
-def rollout_laws(
-    plant: ARSystem, omega: float, burn_in: int, first: int, T: int
-) -> tuple[Gaussian, Gaussian]:
+def rollout_laws(plant: ARSystem, omega: float, burn_in: int, first: int, T: int) -> tuple[Gaussian, Gaussian]:
     """The laws of y(first … T) under a cosine: started at −burn_in, and in steady state."""
     times = np.arange(-burn_in, T + 1, dtype=float)
     start = burn_in + first

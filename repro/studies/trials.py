@@ -1,5 +1,7 @@
 """The trials that several claims and questions share."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from repro.arrays import Floats
@@ -76,3 +78,8 @@ def played_error(
 def samples_in(design: Design) -> int:
     """The regression rows of the whole experiment."""
     return design.rollouts * design.rows
+
+
+def trials_by_order(orders: Iterable[int], at_two: int) -> list[int]:
+    """Fewer trials for a larger r, where each costs more and the error varies less."""
+    return [max(2 * at_two // r, 6) for r in orders]

@@ -26,9 +26,7 @@ def _per_output(value: Any, name: str, shape: tuple[int, ...], scalar: bool) -> 
     if array.shape != shape and array.size != 1:
         wanted = "a number" if scalar else f"a number or of shape {shape}"
         raise ValueError(f"{name} must be {wanted}, not of shape {array.shape}")
-    return (
-        array.item() if scalar else frozen(np.broadcast_to(array.item() if array.size == 1 else array, shape))
-    )
+    return array.item() if scalar else frozen(np.broadcast_to(array.item() if array.size == 1 else array, shape))
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -63,9 +61,7 @@ class ARSystem:
         g, h = np.atleast_1d(real_array(g, "g")), np.atleast_1d(real_array(h, "h"))
         scalar = g.ndim == h.ndim == 1
         if not scalar and not (g.ndim == h.ndim == 3 and g.shape[1] == h.shape[1] == h.shape[2] > 0):
-            raise ValueError(
-                f"g and h must both be 1-D, or (taps, n, m) and (taps, n, n), not {g.shape} and {h.shape}"
-            )
+            raise ValueError(f"g and h must both be 1-D, or (taps, n, m) and (taps, n, n), not {g.shape} and {h.shape}")
         n, m = (1, 1) if scalar else g.shape[1:]
         matrix = np.eye(n) if correlation is None else real_array(correlation, "correlation")
         if matrix.shape != (n, n) or not np.allclose(np.diag(matrix), 1):

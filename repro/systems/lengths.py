@@ -52,9 +52,7 @@ def prescribed_burn_in(system: ARSystem, r: int, ell: int, T: int, delta: float)
     """The burn-in of Theorem 3.1, as printed."""
     b, a = (p[:, 0, 0] for p in system.polynomials())
     tolerance = delta / (4 * np.abs(a[:T]).sum() ** 2 * math.sqrt(ell * T))
-    return max(
-        sufficient_length(1.0, a, tolerance / T), sufficient_length(b[1:], a, tolerance / math.sqrt(T))
-    )
+    return max(sufficient_length(1.0, a, tolerance / T), sufficient_length(b[1:], a, tolerance / math.sqrt(T)))
 
 
 def sufficient_burn_in(system: KnownSystem, r: int, ell: int, T: int, delta: float = 0.01) -> int:

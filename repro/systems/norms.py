@@ -73,7 +73,7 @@ def hinf_peak(b: ArrayLike, a: ArrayLike = 1.0) -> tuple[float, float]:
     if not share:
         return math.inf, math.nan
     # Near a sharp resonance a(z) is a small difference of large terms.
-    precision = np.float64 if share > _WELL_CONDITIONED else np.longdouble
+    precision: Any = np.float64 if share > _WELL_CONDITIONED else np.longdouble
 
     def gain(omega: Floats) -> Floats:
         delay = np.exp(-1j * omega.astype(precision))

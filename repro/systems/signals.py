@@ -15,7 +15,7 @@ def real_array(value: Any, name: str, *, missing: bool = False) -> Floats:
     """`value` as float64. NaN passes only with `missing`; infinity never does."""
     try:
         if np.ma.isMaskedArray(value):
-            value = value.astype(float).filled(np.nan)
+            value = np.ma.filled(value.astype(float), np.nan)
         if hasattr(value, "to_numpy") and np.asarray(value).dtype == object:
             value = value.to_numpy(dtype=float, na_value=np.nan)
         array = np.asarray(value)

@@ -48,9 +48,7 @@ class LinearSystem:
         shapes = {"A": (d, d), "B": (d, B.shape[1]), "C": (n, d), "Q": (d, d), "R": (n, n)}
         for (name, shape), matrix in zip(shapes.items(), (A, B, C, Q, R), strict=True):
             if matrix.shape != shape or not matrix.size:
-                raise ValueError(
-                    f"with {d} states and {n} outputs {name} must be {shape}, not {matrix.shape}"
-                )
+                raise ValueError(f"with {d} states and {n} outputs {name} must be {shape}, not {matrix.shape}")
             vars(self)[name] = frozen(matrix)
         self._noise_model()
 

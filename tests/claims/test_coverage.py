@@ -35,7 +35,9 @@ def test_the_list_of_statements_is_the_papers(data_dir):
 
 
 def test_the_published_words_are_the_codes(root):
-    report, readme = (" ".join((root / name).read_text(encoding="utf-8").split()) for name in ("paper_claims.md", "README.md"))
+    report, readme = (
+        " ".join((root / name).read_text(encoding="utf-8").split()) for name in ("paper_claims.md", "README.md")
+    )
     texts = [text for claim in all_claims() for text in (claim.statement, claim.correction)]
     texts += [question.title for question in all_questions()] + [cell for row in MISPRINTS for cell in row]
     assert [text for text in texts if escaped(text) not in report] == []

@@ -22,7 +22,11 @@ def fitted(command, data_dir):
     ("name", "nb", "expected"),
     [
         ("dryer.dat", 2, [1.28871918, -0.40665079, 0, 0, 0.06551887, 0.04382835, 0.03050991]),
-        ("gas-furnace.csv", 3, [1.46976083, -0.56092734, 0, 0, -0.48636353, -0.18349527, 0.39028315, 4.86693189]),
+        (
+            "gas-furnace.csv",
+            3,
+            [1.46976083, -0.56092734, 0, 0, -0.48636353, -0.18349527, 0.39028315, 4.86693189],
+        ),
     ],
 )
 def test_known_coefficients(fitted, name, nb, expected):
@@ -31,7 +35,9 @@ def test_known_coefficients(fitted, name, nb, expected):
 
 
 def test_every_record_equals_statsmodels(fitted, data_dir):
-    cases = [(name, [1], 2) for name in ("dryer.dat", "ballbeam.dat", "gas-furnace.csv")] + [("CD_player_arm.dat", [1, 2], 3)]
+    cases = [(name, [1], 2) for name in ("dryer.dat", "ballbeam.dat", "gas-furnace.csv")] + [
+        ("CD_player_arm.dat", [1, 2], 3)
+    ]
     cases += [(f"tclab/{path.name}", [] if "step" in path.name else [4], 2) for path in data_dir.glob("tclab/*.csv")]
     assert len(cases) == 16
     for name, inputs, output in cases:
@@ -49,4 +55,8 @@ def test_the_heater_runs_are_one_experiment(fitted):
 
 
 def test_two_inputs_and_two_outputs(fitted):
-    assert np.shape(fitted("CD_player_arm.dat", "--input", 1, 2, "--output", 3, 4, "--order", 5)["g"]) == (5, 2, 2)
+    assert np.shape(fitted("CD_player_arm.dat", "--input", 1, 2, "--output", 3, 4, "--order", 5)["g"]) == (
+        5,
+        2,
+        2,
+    )

@@ -26,13 +26,21 @@ def write(tmp_path):
 def test_two_columns_are_input_then_output_and_it_says_so(command, write):
     status, out, err = command("fit", write("a.csv", ["heat", "level"], X, Y), "--order", 2, "--json")
     found = json.loads(out)
-    assert (status, found["g"], found["h"], found["offset"]) == (0, [*EXPECTED.g], [*EXPECTED.h], EXPECTED.offset)
+    assert (status, found["g"], found["h"], found["offset"]) == (
+        0,
+        [*EXPECTED.g],
+        [*EXPECTED.h],
+        EXPECTED.offset,
+    )
     assert found["error_bound"]["eps1"] == EXPECTED.error_bound().eps1
     assert "'heat' as the input and 'level' as the output" in err
 
 
 def test_later_files_are_matched_by_name(command, write):
-    files = write("a.csv", ["heat", "level"], X[:300], Y[:300]), write("b.csv", ["LEVEL", "Heat"], Y[300:], X[300:])
+    files = (
+        write("a.csv", ["heat", "level"], X[:300], Y[:300]),
+        write("b.csv", ["LEVEL", "Heat"], Y[300:], X[300:]),
+    )
     found = json.loads(command("fit", *files, "--order", 2, "--json")[1])
     assert found["g"] == [*repro.fit([X[:300], X[300:]], [Y[:300], Y[300:]], 2).g]
 
@@ -56,7 +64,11 @@ def test_save_then_predict_with_columns_moved(command, write, tmp_path):
 
 
 def test_users_names_stay_text(command, write, tmp_path):
-    record, model, plot = write("a.csv", ["$\\bad{$", "=SUM(A1)"], X, Y), tmp_path / "m.json", tmp_path / "p.svg"
+    record, model, plot = (
+        write("a.csv", ["$\\bad{$", "=SUM(A1)"], X, Y),
+        tmp_path / "m.json",
+        tmp_path / "p.svg",
+    )
     assert command("fit", record, "--save", model, "--plot", plot)[0] == 0
     assert "from $\\bad{$" in plot.read_text(encoding="utf-8")
     assert command("predict", model, record)[1].splitlines()[0] == "row,'=SUM(A1),predicted =SUM(A1)"

@@ -29,7 +29,9 @@ def naive_noise(rng, model, live):
     n, d = model.C.shape
     z = rng.standard_normal((n + d, WIDTH, live))
     for k in range(live):
-        hidden = naive.state_response(model.A, np.zeros((d, 1)), model.C, np.zeros((1, WIDTH)), model.process @ z[n:, :, k])
+        hidden = naive.state_response(
+            model.A, np.zeros((d, 1)), model.C, np.zeros((1, WIDTH)), model.process @ z[n:, :, k]
+        )
         yield naive.feed_back(model.h, model.output @ z[:n, :, k] + hidden)
 
 

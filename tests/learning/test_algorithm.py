@@ -57,7 +57,9 @@ def test_a_black_box_may_overwrite_its_input_and_reuse_its_output(monkeypatch):
     assert np.array_equal(learn(careless, 2, 4, 14, 5, threads=2).g, learn(naive.Tape([1], [0.5], 1), 2, 4, 14, 5).g)
 
 
-@pytest.mark.parametrize("plant", [ARSystem([1, 0.5], [0.9], 3.0), LinearSystem([[0.9, 0.2], [0, 0.5]], [0, 1], [1, 0], 2, 0.5)])
+@pytest.mark.parametrize(
+    "plant", [ARSystem([1, 0.5], [0.9], 3.0), LinearSystem([[0.9, 0.2], [0, 0.5]], [0, 1], [1, 0], 2, 0.5)]
+)
 def test_simulated_statistics_have_the_steady_expectation(plant):
     """It fails without the burn-in, or with the wrong noise level."""
     design = Design.checked(2, 4000, 13, 100)
@@ -99,8 +101,18 @@ def test_the_default_burn_in_is_sufficient(plant):
 @pytest.mark.parametrize("method", ["minimax", "ols"])
 def test_several_inputs_and_outputs(black_box, method):
     rng = np.random.default_rng(0)
-    plant = ARSystem(rng.normal(size=(2, 2, 3)), 0.2 * rng.normal(size=(2, 2, 2)), [1, 2], correlation=[[1, 0.6], [0.6, 1]])
-    fit = learn((lambda x: plant.simulate(x, rng)) if black_box else plant, 2, 40, burn_in=20, method=method, inputs=3, rng=0)
+    plant = ARSystem(
+        rng.normal(size=(2, 2, 3)), 0.2 * rng.normal(size=(2, 2, 2)), [1, 2], correlation=[[1, 0.6], [0.6, 1]]
+    )
+    fit = learn(
+        (lambda x: plant.simulate(x, rng)) if black_box else plant,
+        2,
+        40,
+        burn_in=20,
+        method=method,
+        inputs=3,
+        rng=0,
+    )
     assert_allclose(fit.g, plant.g, atol=0.08)
     assert_allclose(fit.h, plant.h, atol=0.03)
     assert_allclose(fit.system.noise_covariance, plant.noise_covariance, rtol=0.02)

@@ -35,7 +35,11 @@ def test_the_linear_maps_give_the_true_errors():
 
 def test_the_bound_follows_confidence_and_units():
     found = fit(X, Y, 2)
-    low, high, scaled = found.error_bound(0.5), found.error_bound(0.99), fit(1e-3 * X, 1e6 * Y + 5, 2).error_bound(0.5)
+    low, high, scaled = (
+        found.error_bound(0.5),
+        found.error_bound(0.99),
+        fit(1e-3 * X, 1e6 * Y + 5, 2).error_bound(0.5),
+    )
     assert low.eps1 < high.eps1
     assert (low.radius < high.radius).all()
     assert_allclose([scaled.eps1, scaled.eps2], [1e9 * low.eps1, 1e6 * low.eps2], rtol=1e-6)
@@ -45,7 +49,10 @@ def test_the_bound_follows_confidence_and_units():
     ("estimate", "cause"),
     [
         (lambda: fit(X, PLANT.free_run(X) + signal.lfilter([1, 0.9], [1], X[::-1]), 1), "coloured"),
-        (lambda: fit(X, ARSystem(np.r_[1, np.zeros(9), 0.3], []).simulate(X, 1), na=0, nb=2), "earlier inputs"),
+        (
+            lambda: fit(X, ARSystem(np.r_[1, np.zeros(9), 0.3], []).simulate(X, 1), na=0, nb=2),
+            "earlier inputs",
+        ),
         (lambda: fit(X[:300], ARSystem([0.1], [0.98]).simulate(X[:300], 1), 1), "slowest mode"),
         (lambda: learn(ARSystem([0], [0.3, 0, 0.1]), 2, 8, rng=0), "coloured"),
         (lambda: learn(ARSystem([1, 0, 0, 0.1], [0]), 2, 8, rng=0), "earlier inputs"),

@@ -57,6 +57,9 @@ def test_it_runs_where_no_cache_can_be_written(tmp_path):
         blocked.touch()
     environment = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
     environment |= {"HOME": str(tmp_path / "home"), "XDG_CACHE_HOME": str(tmp_path / "home")}
-    code = "import repro, sys; print(repro.__file__, repro.ARSystem([2], [.5]).free_run([1, 0, 0]), 'cvxpy' in sys.modules)"
+    code = (
+        "import repro, sys; print(repro.__file__, repro.ARSystem([2], [.5]).free_run([1, 0, 0]), 'cvxpy' in "
+        "sys.modules)"
+    )
     result = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, env=environment, capture_output=True, text=True)
     assert result.stdout.strip() == f"{tmp_path / 'repro/__init__.py'} [0. 2. 1.] False"

@@ -63,11 +63,24 @@ def test_one_step_and_free_run_fit_are_told_apart():
 
 def test_the_fits_are_those_of_predict_and_simulate():
     found = fit(X, Y + 5, 3)
-    for score, curve in ((found.one_step_fit, found.predict(X, Y + 5)), (found.free_run_fit, found.simulate(X, Y[:3] + 5))):
-        assert score == pytest.approx(100 * (1 - np.linalg.norm((curve - Y - 5)[3:]) / np.linalg.norm(Y[3:] - Y[3:].mean())))
+    for score, curve in (
+        (found.one_step_fit, found.predict(X, Y + 5)),
+        (found.free_run_fit, found.simulate(X, Y[:3] + 5)),
+    ):
+        assert score == pytest.approx(
+            100 * (1 - np.linalg.norm((curve - Y - 5)[3:]) / np.linalg.norm(Y[3:] - Y[3:].mean()))
+        )
 
 
-@given(generators, st.integers(0, 2), st.integers(1, 2), st.integers(1, 9), st.integers(1, 4), st.integers(0, 3), st.booleans())
+@given(
+    generators,
+    st.integers(0, 2),
+    st.integers(1, 2),
+    st.integers(1, 9),
+    st.integers(1, 4),
+    st.integers(0, 3),
+    st.booleans(),
+)
 def test_it_equals_explicit_least_squares_with_gaps_and_runs(rng, m, n, na, nb, nk, intercept):
     runs, nb = [3 + rng.normal(size=(m + n, length)) for length in (150, 1100, 41)], nb if m else 0
     for run in runs:
@@ -99,7 +112,13 @@ def oversampled(cutoff):
 @pytest.mark.parametrize("intercept", [True, False])
 @pytest.mark.parametrize(
     ("x", "sigma", "offset", "scale"),
-    [(X[:400], 1, 1e6, 1), (X[:400], 1, 0, 1e9), (oversampled(0.2), 0.1, 0, 1), (oversampled(0.08), 1e-3, 0, 1), (oversampled(0.01), 1e-7, 0, 1)],
+    [
+        (X[:400], 1, 1e6, 1),
+        (X[:400], 1, 0, 1e9),
+        (oversampled(0.2), 0.1, 0, 1),
+        (oversampled(0.08), 1e-3, 0, 1),
+        (oversampled(0.01), 1e-7, 0, 1),
+    ],
 )
 def test_it_is_as_accurate_as_qr(x, sigma, offset, scale, intercept):
     y = scale * ARSystem(PLANT.g, PLANT.h, sigma).simulate(x, rng=1) + offset
@@ -107,7 +126,10 @@ def test_it_is_as_accurate_as_qr(x, sigma, offset, scale, intercept):
     M = np.vstack([naive.lag_matrix(y, 4, 4), naive.lag_matrix(x, 4, 4), np.ones((int(intercept), 396))]).T
     exact, (Q, R) = exact_least_squares(M, y[4:]), np.linalg.qr(M)
     found, units = fit(x, y, 4, intercept=intercept), np.r_[[1] * 4, [scale] * 4]
-    ours, qr = (np.abs((theta[:8] - exact[:8]) / units).max() for theta in (np.r_[found.h, found.g], linalg.solve_triangular(R, Q.T @ y[4:])))
+    ours, qr = (
+        np.abs((theta[:8] - exact[:8]) / units).max()
+        for theta in (np.r_[found.h, found.g], linalg.solve_triangular(R, Q.T @ y[4:]))
+    )
     assert ours <= 10 * qr + 1e-13
 
 
@@ -130,12 +152,27 @@ def test_bic_finds_the_order_of_noise_free_and_of_short_records():
 def test_lists_integers_columns_and_pandas():
     x, y = np.round(100 * X).astype(np.int16), np.round(100 * Y).astype(np.int16)
     expected, frame = fit(x.astype(float), y.astype(float), 2).g, pd.DataFrame({"heat": x, "level": y})
-    forms = [(x, y), (x.tolist(), y.tolist()), (x[:, None], y[:, None]), (frame[["heat"]], frame["level"].astype("Int64"))]
+    forms = [
+        (x, y),
+        (x.tolist(), y.tolist()),
+        (x[:, None], y[:, None]),
+        (frame[["heat"]], frame["level"].astype("Int64")),
+    ]
     assert all(np.array_equal(fit(*pair, 2).g, expected) for pair in forms)
     frame["fan"], frame["level"] = X[::-1], frame["level"].astype("Float64").mask(frame.index == 9)
     found = fit(frame[["heat", "fan"]], frame["level"], 2)
-    assert (found.g.shape, found.input_names, found.output_names, found.dropped) == ((2, 1, 2), ("heat", "fan"), ("level",), 3)
-    assert np.isnan(found.predict(frame[["heat", "fan"]], frame["level"])[0]).nonzero()[0].tolist() == [0, 1, 10, 11]
+    assert (found.g.shape, found.input_names, found.output_names, found.dropped) == (
+        (2, 1, 2),
+        ("heat", "fan"),
+        ("level",),
+        3,
+    )
+    assert np.isnan(found.predict(frame[["heat", "fan"]], frame["level"])[0]).nonzero()[0].tolist() == [
+        0,
+        1,
+        10,
+        11,
+    ]
 
 
 def test_memory_is_of_the_order_of_the_data():

@@ -12,7 +12,13 @@ Y = np.array([ARSystem([1], [0.5]).simulate(x, rng=k) for k, x in enumerate(X, 1
 
 @pytest.mark.parametrize(
     ("x", "y", "options"),
-    [(X[0], Y[0], {}), (X, Y, {"na": 1, "nb": 2, "nk": 0}), (None, Y, {"r": 2}), (None, Y[0], {}), (X, Y[0], {"na": 0, "nb": 9, "nk": 1, "intercept": False})],
+    [
+        (X[0], Y[0], {}),
+        (X, Y, {"na": 1, "nb": 2, "nk": 0}),
+        (None, Y, {"r": 2}),
+        (None, Y[0], {}),
+        (X, Y[0], {"na": 0, "nb": 9, "nk": 1, "intercept": False}),
+    ],
 )
 @pytest.mark.filterwarnings("ignore:this error bound")
 def test_it_loads_back_exactly(tmp_path, x, y, options):

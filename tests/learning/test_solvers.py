@@ -11,7 +11,14 @@ from repro.learning.solvers import solve
 
 pytestmark = pytest.mark.filterwarnings("error:the interior-point method")
 PLANT = ARSystem([1, 0.5], [0.5, -0.2])
-CONSTANT = Problem(np.ones((3, 1, 1)), np.array([[0], [1e6], [1e7]]), np.zeros((3, 0, 0)), np.ones(3), np.zeros((0, 1)), np.zeros(0))
+CONSTANT = Problem(
+    np.ones((3, 1, 1)),
+    np.array([[0], [1e6], [1e7]]),
+    np.zeros((3, 0, 0)),
+    np.ones(3),
+    np.zeros((0, 1)),
+    np.zeros(0),
+)
 
 
 @pytest.mark.parametrize("solver", ["auto", "cvxpy"])

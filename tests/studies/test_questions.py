@@ -41,6 +41,8 @@ def test_a_controller_keeps_its_promise_on_its_own_model_and_can_destabilise_ano
 def test_error_bounds_are_calibrated():
     with open_runner() as run:
         cases = calibration.measure(run)["cases"].values()
-    assert at_least("printed", "coverage", [share for case in cases for share in case["coverage"].values()], 0.93).passed
+    assert at_least(
+        "printed", "coverage", [share for case in cases for share in case["coverage"].values()], 0.93
+    ).passed
     assert at_most("printed", "width", [width for case in cases for width in case["width"].values()], 1.3).passed
     assert at_most("printed", "false warnings", [case["flagged"] for case in cases], 0.02).passed

@@ -85,7 +85,12 @@ def test_a_cluster_gives_the_local_bits_even_if_a_worker_dies():
     from distributed import LocalCluster
 
     expected = bits(Runner(), trials=8)
-    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "n_workers": 2, "threads_per_worker": 1}
+    options = {
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+        "n_workers": 2,
+        "threads_per_worker": 1,
+    }
     with LocalCluster(**options) as cluster:
         with open_runner(scheduler=cluster.scheduler_address) as run:
             assert bits(run, trials=8) == expected

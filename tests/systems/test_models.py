@@ -69,7 +69,11 @@ def test_rollouts_have_their_exact_law_from_the_first_step(plant):
     """A hidden state simulated through its steady-state filter would have too large a variance at the start."""
     x, count = np.cos(np.arange(6.0)), 40_000
     law = law_from_rest(plant, x)
-    z = linalg.solve_triangular(np.linalg.cholesky(law.covariance), (plant.simulate(np.tile(x, (count, 1)), 0) - law.mean).T, lower=True)
+    z = linalg.solve_triangular(
+        np.linalg.cholesky(law.covariance),
+        (plant.simulate(np.tile(x, (count, 1)), 0) - law.mean).T,
+        lower=True,
+    )
     assert np.abs(z.mean(axis=1)).max() < 5 / np.sqrt(count)
     assert np.abs(z @ z.T / count - np.eye(6)).max() < 5 * np.sqrt(2 / count)
 
@@ -78,7 +82,10 @@ def test_rollouts_have_their_exact_law_from_the_first_step(plant):
 def test_the_law_from_rest_tends_to_the_steady_one(rng, hidden, omega):
     plant = random_state_space(rng, 3) if hidden else ARSystem(rng.normal(size=3), [0.5, -0.2], 2.0)
     times = np.arange(-200.0, 6)
-    rest, steady = law_from_rest(plant, np.sin(omega * times), 200), steady_law(plant, omega, -1j, times[200:])
+    rest, steady = (
+        law_from_rest(plant, np.sin(omega * times), 200),
+        steady_law(plant, omega, -1j, times[200:]),
+    )
     assert_allclose(rest.mean, steady.mean, atol=1e-8)
     assert_allclose(rest.covariance, steady.covariance, atol=1e-8)
 
@@ -110,8 +117,13 @@ def test_rotated_channels_keep_the_errors_of_their_parts(rng):
         g, h = (np.array([np.diag(tap) for tap in np.transpose([getattr(p, name) for p in parts])]) for name in "gh")
         return ARSystem(U @ g @ V, U @ h @ U.T)
 
-    parts, whole = list(map(prediction_error, estimates, truths)), prediction_error(joined(estimates), joined(truths))
-    assert_allclose([whole.eps1, whole.eps2], [max(p.eps1 for p in parts), np.hypot(*(p.eps2 for p in parts))], rtol=1e-8)
+    parts, whole = (
+        list(map(prediction_error, estimates, truths)),
+        prediction_error(joined(estimates), joined(truths)),
+    )
+    assert_allclose(
+        [whole.eps1, whole.eps2], [max(p.eps1 for p in parts), np.hypot(*(p.eps2 for p in parts))], rtol=1e-8
+    )
 
 
 @pytest.mark.parametrize(

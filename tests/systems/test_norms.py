@@ -5,7 +5,6 @@ import pytest
 from drawn import generators, stable_taps, taps
 from hypothesis import given
 from hypothesis import strategies as st
-from pytest import approx  # noqa: PT013
 from scipy import linalg, signal
 
 from repro import h2_norm, hinf_norm, sufficient_length
@@ -29,11 +28,11 @@ def resonator(radius, angle):
     ],
 )
 def test_known_peaks(b, a, expected):
-    assert hinf_norm(b, a) == approx(expected, rel=2e-9)
+    assert hinf_norm(b, a) == pytest.approx(expected, rel=2e-9)
 
 
 def test_known_energy():
-    assert h2_norm([1, -1.45, 0.475], [1, -1, 0.25]) == approx(1.12694277, abs=1e-8)
+    assert h2_norm([1, -1.45, 0.475], [1, -1, 0.25]) == pytest.approx(1.12694277, abs=1e-8)
 
 
 @pytest.mark.parametrize("a", [[1, -2], [1, -1], [1, 1], resonator(1, 1), [1, -1.3, 0.3], [1, -2, 1]])
@@ -44,14 +43,14 @@ def test_unstable_filters_have_infinite_norms(a):
 @given(st.floats(2, 6.5), st.floats(0.3, 2.8))
 def test_sharp_resonances_match_their_closed_forms(digits, angle):
     _, a1, a2 = a = resonator(1 - 10**-digits, angle)
-    assert hinf_norm([1], a) == approx(1 / ((1 - a2) * math.sqrt(1 - a1**2 / (4 * a2))), rel=1e-8)
-    assert h2_norm([1], a) ** 2 == approx((1 + a2) / ((1 - a2) * ((1 + a2) ** 2 - a1**2)), rel=1e-8)
+    assert hinf_norm([1], a) == pytest.approx(1 / ((1 - a2) * math.sqrt(1 - a1**2 / (4 * a2))), rel=1e-8)
+    assert h2_norm([1], a) ** 2 == pytest.approx((1 + a2) / ((1 - a2) * ((1 + a2) ** 2 - a1**2)), rel=1e-8)
 
 
 def test_a_repeated_slow_pole():
     p = 1 - 2.0**-12  # its square and cube are exact
-    assert h2_norm([1], np.poly([p] * 3)) ** 2 == approx((1 + 4 * p**2 + p**4) / (1 - p**2) ** 5, rel=1e-10)
-    assert hinf_norm([1], np.poly([p] * 3)) == approx(2.0**36, rel=1e-8)
+    assert h2_norm([1], np.poly([p] * 3)) ** 2 == pytest.approx((1 + 4 * p**2 + p**4) / (1 - p**2) ** 5, rel=1e-10)
+    assert hinf_norm([1], np.poly([p] * 3)) == pytest.approx(2.0**36, rel=1e-8)
 
 
 @pytest.mark.parametrize("count", [128, 300, 512])
@@ -60,16 +59,18 @@ def test_long_filters_agree_with_a_fine_fft(count):
     gains = np.abs(np.fft.rfft(b, 2**22) / np.fft.rfft([1, -0.5], 2**22))
     before, top, after = gains[gains.argmax() - 1 :][:3]
     vertex = top + (after - before) ** 2 / (8 * (2 * top - before - after))
-    assert hinf_norm(b, [1, -0.5]) == approx(vertex, rel=1e-9)
-    assert h2_norm(b, [1, -0.5]) == approx(np.linalg.norm(signal.lfilter(b, [1, -0.5], np.eye(1, 700)[0])), rel=1e-10)
+    assert hinf_norm(b, [1, -0.5]) == pytest.approx(vertex, rel=1e-9)
+    assert h2_norm(b, [1, -0.5]) == pytest.approx(
+        np.linalg.norm(signal.lfilter(b, [1, -0.5], np.eye(1, 700)[0])), rel=1e-10
+    )
 
 
 @given(taps(1, 8), stable_taps())
 def test_parseval_and_the_operator_norm(b, h):
     a = np.r_[1, -h]
     response = signal.lfilter(b, a, np.eye(1, 1024)[0])
-    assert h2_norm(b, a) ** 2 == approx(response @ response)
-    assert h2_norm(b, a) ** 2 == approx(np.mean(np.abs(np.fft.fft(b, 1024) / np.fft.fft(a, 1024)) ** 2))
+    assert h2_norm(b, a) ** 2 == pytest.approx(response @ response)
+    assert h2_norm(b, a) ** 2 == pytest.approx(np.mean(np.abs(np.fft.fft(b, 1024) / np.fft.fft(a, 1024)) ** 2))
     assert np.linalg.norm(linalg.toeplitz(response[:60], np.zeros(60)), 2) <= hinf_norm(b, a) * (1 + 1e-12)
 
 
@@ -77,8 +78,8 @@ def test_parseval_and_the_operator_norm(b, h):
 def test_matrix_gains(rng, n, m):
     stack = rng.normal(size=(3, 9, n, m)) + 1j * rng.normal(size=(3, 9, n, m))
     expected = np.linalg.norm(stack, 2, axis=(2, 3))
-    assert largest_gain(stack) == approx(expected)
-    assert peak_gain(stack) == approx(expected.max(axis=1))
+    assert largest_gain(stack) == pytest.approx(expected)
+    assert peak_gain(stack) == pytest.approx(expected.max(axis=1))
 
 
 @pytest.mark.parametrize(("pole", "eps"), [(0.5, 0.01), (0.9, 1e-6), (0.99, 1e-3)])

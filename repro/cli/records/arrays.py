@@ -28,25 +28,19 @@ def table_of_arrays(source: str, arrays: Arrays, chosen: str | None) -> Table:
         elif array.size > 1:
             matrix = np.squeeze(array)
             if matrix.ndim == 2 and matrix.shape[1] > matrix.shape[0]:
-                notes.append(
-                    f"The {len(matrix)} rows of {label} were read as signals, as it is wider than tall."
-                )
+                notes.append(f"The {len(matrix)} rows of {label} were read as signals, as it is wider than tall.")
                 matrix = matrix.T
             groups[name] = _columns(name, matrix)
     if not groups:
         causes = "; ".join(f"{label} {reason}" for label, reason in refused.items())
-        raise ValueError(
-            f"{causes or 'it holds no array of two or more numbers'}. Save real vectors or a matrix."
-        )
+        raise ValueError(f"{causes or 'it holds no array of two or more numbers'}. Save real vectors or a matrix.")
 
     lengths = {name: len(columns[0].numbers) for name, columns in groups.items()}
     wanted = [length for name, length in lengths.items() if chosen and name.lower() == chosen.strip().lower()]
     rows = wanted[0] if wanted else max(lengths.values())
     notes += [f"Left out: {label} {reason}." for label, reason in refused.items()]
     if others := [f"{name!r} ({length})" for name, length in lengths.items() if length != rows]:
-        notes.append(
-            f"Left out for not having {rows} samples: {', '.join(others)}. --sheet NAME chooses another."
-        )
+        notes.append(f"Left out for not having {rows} samples: {', '.join(others)}. --sheet NAME chooses another.")
     columns = [column for name, group in groups.items() if lengths[name] == rows for column in group]
     limits.check_shape(rows, len(columns))
     return make_table(source, columns, np.arange(1, rows + 1, dtype=np.int64), "row", notes)

@@ -12,9 +12,7 @@ from repro.cli.records.layout import Layout, find_layout
 from repro.cli.records.table import Table, make_table
 
 
-def assemble(
-    source: str, grid: Grid, decimal: str | None, notes: list[str], *, stated: bool = False
-) -> Table:
+def assemble(source: str, grid: Grid, decimal: str | None, notes: list[str], *, stated: bool = False) -> Table:
     """`stated` says that the user gave the delimiter or the decimal mark, so commas are not doubted."""
     top = list(islice((row for row in grid.rows if filled_width(row[1])), TOP_ROWS))
     layout = find_layout(top, grid)

@@ -19,9 +19,7 @@ _ONLY_WITH = {
 _SURELY_GROUPED = re.compile(r"\d[.,]\d{3}[.,]\d")
 # Such as 1,234 while it is ambiguous, (0.5), 12 % or 3.3 V.
 _NEARLY_NUMBER = re.compile(r"[-+−(<>~]?[\d.,]*\d(?:[-)%]| \D{1,4})?|[-+−]?\d+[.,]\d+\D{1,4}")
-_TO_PYTHON = {
-    mark: str.maketrans(f"{mark}−dD", ".-ee", other + GROUPING) for mark, other in OTHER_MARK.items()
-}
+_TO_PYTHON = {mark: str.maketrans(f"{mark}−dD", ".-ee", other + GROUPING) for mark, other in OTHER_MARK.items()}
 _MARK_NAMES = {".": "point", ",": "comma"}
 
 
@@ -63,11 +61,7 @@ def choose_notations(
 def _proven_mark(blocks: Blocks) -> str | None:
     """The mark of the first cell that is a number under one mark only."""
     for block in blocks:
-        found = [
-            (match.start(), mark)
-            for mark in ".,"
-            if mark in block and (match := _ONLY_WITH[mark].search(block))
-        ]
+        found = [(match.start(), mark) for mark in ".," if mark in block and (match := _ONLY_WITH[mark].search(block))]
         if found:
             return min(found)[1]
     return None
@@ -144,6 +138,4 @@ def _cause(cell: str, mark: str) -> str:
         return f"the formula {quoted(cell)} has no saved result. Open and save the file in a spreadsheet."
     if is_stamp(cell):
         return f"{quoted(cell)} is a date or time, not a number. Correct the cell or choose another column."
-    return (
-        f"{quoted(cell)} is not a number. Correct it, write NaN if it is missing, or choose another column."
-    )
+    return f"{quoted(cell)} is not a number. Correct it, write NaN if it is missing, or choose another column."

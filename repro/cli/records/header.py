@@ -67,9 +67,7 @@ def _as_names(row: Row, samples: list[list[str]], value_columns: list[int], grid
         splits += [re.split(r"\s*\t\s*|\s{2,}", text), _NAME_WITH_UNIT.findall(text)]
     for split in splits:
         names = split[: filled_width(split)]
-        if sum(map(bool, names)) < min(2, len(value_columns)) and not (
-            names and not names[0] and grid.delimiter
-        ):
+        if sum(map(bool, names)) < min(2, len(value_columns)) and not (names and not names[0] and grid.delimiter):
             continue
         if len(names) == width - 1 and len(split) < len(samples[0]) and _first_column_unnamed(samples):
             return ["", *names]

@@ -33,9 +33,7 @@ def find_layout(top: list[Row], grid: Grid) -> Layout:
         where = f" in its first {TOP_ROWS} {grid.row_word}s" if len(top) == TOP_ROWS else ""
         example = f" ({grid.row_word} {top[-1][0]} starts with {quoted(top[-1][1][0])})" if top else ""
         cure = ", or state what separates them with --delimiter" if grid.delimiter else ""
-        raise NoSamplesError(
-            f"it has no columns of numbers{where}{example}. Give each signal a column{cure}."
-        )
+        raise NoSamplesError(f"it has no columns of numbers{where}{example}. Give each signal a column{cure}.")
 
     start, anchor = _first_samples(rows, samples[0], value_columns)
     above = [row for row in top if row[0] < rows[start][0]]
@@ -123,9 +121,7 @@ def _notes(skipped: list[Row], header: Header | None, grid: Grid) -> list[str]:
     line, cells = doubtful[-1]
     text = quoted(grid.top_lines.get(line) or " ".join(cells))
     more = f" and {len(doubtful) - 1} more above it were" if len(doubtful) > 1 else " was"
-    reason = (
-        "a title, settings or units" if header else "a title: it is neither a sample nor one name a column"
-    )
+    reason = "a title, settings or units" if header else "a title: it is neither a sample nor one name a column"
     return [f"{grid.row_word.capitalize()} {line} ({text}){more} skipped as {reason}."]
 
 

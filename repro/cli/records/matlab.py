@@ -26,12 +26,7 @@ def matlab_arrays(content: bytes) -> Arrays:
     limits.check_bytes(size, unpacked=True)
     with reporting_damage(_KIND):
         variables = loadmat(io.BytesIO(content))
-    return dict(
-        pair
-        for name, value in variables.items()
-        if not name.startswith("__")
-        for pair in _leaves(name, value)
-    )
+    return dict(pair for name, value in variables.items() if not name.startswith("__") for pair in _leaves(name, value))
 
 
 def _leaves(name: str, value: object) -> Iterator[tuple[str, NDArray[Any] | str]]:

@@ -88,6 +88,4 @@ def _read_archive(source: str, content: bytes, options: ReadOptions) -> Table:
             return read_workbook(source, content, options)
         if not members or any(member.endswith(".npy") for member in members):
             return table_of_arrays(source, npz_arrays(archive), options.sheet)
-    raise ValueError(
-        "it is a zip archive, but neither xlsx nor npz. Unpack it, or save a spreadsheet as xlsx or CSV."
-    )
+    raise ValueError("it is a zip archive, but neither xlsx nor npz. Unpack it, or save a spreadsheet as xlsx or CSV.")

@@ -44,9 +44,7 @@ class Table:
         listing = ", ".join(f"{position} {name!r}" for position, name in enumerate(self.names, 1))
         if matches:
             choices = " or ".join(f"'column {index + 1}'" for index in matches)
-            raise ValueError(
-                f"{self.source}: {spec!r} is ambiguous; write {choices}. The columns are {listing}."
-            )
+            raise ValueError(f"{self.source}: {spec!r} is ambiguous; write {choices}. The columns are {listing}.")
         # A skipped line or an assumed code page is often why a name is not there.
         advice = " ".join(("Give a name or a number from 1.", *self.notes))
         raise ValueError(f"{self.source} has no column {spec!r}. The columns are {listing}. {advice}")
@@ -72,21 +70,15 @@ class Table:
         infinite = np.flatnonzero(np.isinf(column.numbers))
         if infinite.size and (fault is None or infinite[0] < fault.row):
             row = int(infinite[0])
-            fault = Fault(
-                row, f"'{column.numbers[row]}' is not finite. Correct it, or write NaN if it is missing."
-            )
+            fault = Fault(row, f"'{column.numbers[row]}' is not finite. Correct it, or write NaN if it is missing.")
         if fault:
             label = repr(column.name) if column.name else index + 1
-            raise ValueError(
-                f"{self.source}, {self.row_word} {self.lines[fault.row]}, column {label}: {fault.cause}"
-            )
+            raise ValueError(f"{self.source}, {self.row_word} {self.lines[fault.row]}, column {label}: {fault.cause}")
         return column.numbers.copy()
 
     def signal_columns(self) -> list[int]:
         """The numeric columns that are not times, dates or row numbers."""
-        return [
-            i for i, column in enumerate(self.columns) if column.is_numeric and i not in self.time_columns
-        ]
+        return [i for i, column in enumerate(self.columns) if column.is_numeric and i not in self.time_columns]
 
     def time_report(self) -> str | None:
         """One sentence if the samples are not evenly spaced in time, else None."""

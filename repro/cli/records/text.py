@@ -56,9 +56,7 @@ def _rows(encoded: bytes, delimiter: str) -> Iterator[Row]:
 def _swallows_samples(cell: str, delimiter: str) -> bool:
     """Whether a cell of several lines is the work of a stray quotation mark rather than a remark."""
     later_lines = (line.split(delimiter) for line in cell.split("\n")[1:])
-    return cell.count("\n") > 20 or any(
-        sum(map(is_number, parts)) >= min(2, len(parts)) for parts in later_lines
-    )
+    return cell.count("\n") > 20 or any(sum(map(is_number, parts)) >= min(2, len(parts)) for parts in later_lines)
 
 
 def _open_quote(line: int) -> ValueError:

@@ -29,9 +29,7 @@ def find_time_columns(columns: Sequence[Column]) -> tuple[list[int], list[str]]:
         elif _TIME_NAME.fullmatch(words):
             found.append(index)
             if not column.is_numeric:
-                notes.append(
-                    f"The steps of {column.name!r} were not checked: its values are not readable as times."
-                )
+                notes.append(f"The steps of {column.name!r} were not checked: its values are not readable as times.")
         elif column.name:
             if _POSSIBLE_NAME.fullmatch(words) and _counts_up(column, share=0.5 if words == "t" else 0.8):
                 found.append(index)

@@ -58,9 +58,7 @@ def _finding(times: NDArray[np.float64], unit: str, place: Callable[[int], str])
     if gaps.size:
         count = "1 gap," if gaps.size == 1 else f"{gaps.size} gaps, the first"
         return f"has uneven steps ({spread}) with {count} at {place(rows[gaps[0] + 1])}"
-    return (
-        f"has uneven steps ({spread}) but no gaps; the first uneven step is at {place(rows[uneven[0] + 1])}"
-    )
+    return f"has uneven steps ({spread}) but no gaps; the first uneven step is at {place(rows[uneven[0] + 1])}"
 
 
 def _parts(column: Column) -> tuple[bool, bool]:

@@ -28,9 +28,7 @@ def read_workbook(source: str, content: bytes, options: ReadOptions) -> Table:
     with reporting_damage(_KIND):
         book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
         # Programs write formulas without results, which would pass for empty cells.
-        formulas = (
-            openpyxl.load_workbook(io.BytesIO(content), read_only=True) if _lacks_results(content) else None
-        )
+        formulas = openpyxl.load_workbook(io.BytesIO(content), read_only=True) if _lacks_results(content) else None
     titles = [sheet.title for sheet in book.worksheets]
     visible = [sheet.title for sheet in book.worksheets if sheet.sheet_state == "visible"]
     failure = "it has no visible sheet. Choose one with --sheet."
@@ -59,9 +57,7 @@ def _chosen(titles: list[str], spec: str) -> str:
             return title
     if spec.strip().isdecimal() and 1 <= int(spec) <= len(titles):
         return titles[int(spec) - 1]
-    raise ValueError(
-        f"it has no sheet {spec!r}. Give --sheet a number or one of {', '.join(map(repr, titles))}."
-    )
+    raise ValueError(f"it has no sheet {spec!r}. Give --sheet a number or one of {', '.join(map(repr, titles))}.")
 
 
 def _rows(sheet: Any, formulas: Any) -> Iterator[Row]:

@@ -1,1 +1,1 @@
-"""Studies that answer a question with evidence and give no verdict. A module that defines `QUESTION` is found by itself."""
+"""Studies that give evidence and no verdict. A module that defines `QUESTION` is found by itself."""

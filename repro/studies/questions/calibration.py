@@ -18,7 +18,7 @@ from repro.systems.state_space import KnownSystem
 
 CONFIDENCE, ROWS = 0.95, 2000
 TWO_BY_TWO = ARSystem(
-    [[[1, 0.3], [0, -1]]], [[[0.5, 0.2], [-0.3, 0.6]]], [1, 0.5], correlation=[[1, 0.5], [0.5, 1]]
+    [[[1.0, 0.3], [0.0, -1.0]]], [[[0.5, 0.2], [-0.3, 0.6]]], [1, 0.5], correlation=[[1, 0.5], [0.5, 1]]
 )
 CASES: dict[str, tuple[KnownSystem, int, str]] = {
     "reference": (reference(), 2, "white"),
@@ -32,11 +32,11 @@ CASES: dict[str, tuple[KnownSystem, int, str]] = {
 }
 
 
-def coverage(rng: np.random.Generator, plant: KnownSystem, r: int, how: str) -> Data:
+def coverage(rng: np.random.Generator, plant: KnownSystem, r: int, how: str, rows: int = ROWS) -> Data:
     if how in ("minimax", "ols"):
         estimate: Estimate = learn(plant, r, 2, burn_in=20, method=how, rng=rng, threads=1)
     else:
-        x = rng.standard_normal(ROWS if plant.scalar else (plant.inputs, ROWS))
+        x = rng.standard_normal(rows if plant.scalar else (plant.inputs, rows))
         x = signal.lfilter([0.6], [1, -0.8], x) if how == "coloured" else x
         estimate = fit(x, plant.simulate(x, rng), r)
     # Flagged bounds count too, so that the warnings cannot flatter the coverage.
@@ -55,8 +55,7 @@ def coverage(rng: np.random.Generator, plant: KnownSystem, r: int, how: str) -> 
 def summarise(found: Data) -> Data:
     within = (found["eps1"] <= found["eps1 bound"]) & (found["eps2"] <= found["eps2 bound"])
     widths = {
-        name: Quantile(np.median(found[f"{name} bound"]) / found[name], 1 - CONFIDENCE)
-        for name in ("eps1", "eps2")
+        name: Quantile(np.median(found[f"{name} bound"]) / found[name], 1 - CONFIDENCE) for name in ("eps1", "eps2")
     }
     return {
         "coverage": {"ε₁ and ε₂": share(within), "band": share(found["band"] <= 1)},
@@ -72,7 +71,7 @@ def summarise(found: Data) -> Data:
 
 def measure(run: Runner) -> Data:
     settings = [{"plant": plant, "r": r, "how": how} for plant, r, how in CASES.values()]
-    found = run.sweep(coverage, settings, run.pick(160, 200, 500, 500))
+    found = run.sweep(coverage, settings, run.pick(96, 120, 500, 500))
     return {"cases": dict(zip(CASES, map(summarise, found), strict=True)), "trials": len(found[0]["eps1"])}
 
 
@@ -88,8 +87,9 @@ QUESTION = Question(
     measure=measure,
     answer=lambda d: (
         f"Over {d['trials']:,} trials a case, ε₁ and ε₂ are covered together in "
-        f"{span(across(d, 'coverage', 'ε₁ and ε₂'), '.1%')} of trials, and the whole band in {span(across(d, 'coverage', 'band'), '.1%')}. "
-        f"The median bound is {span(across(d, 'width'))} times the true 95% quantile. "
-        f"{span([case['flagged'] for case in d['cases'].values()], '.1%')} of the bounds drew a warning."
+        f"{span(across(d, 'coverage', 'ε₁ and ε₂'), '.1%')} of trials, and the whole band in "
+        f"{span(across(d, 'coverage', 'band'), '.1%')}. The median bound is {span(across(d, 'width'))} times the true "
+        "95% quantile; the low end is the min-max filter, whose bound varies with its known distance from least "
+        f"squares. {span([case['flagged'] for case in d['cases'].values()], '.1%')} of the bounds drew a warning."
     ),
 )

@@ -37,14 +37,10 @@ def measure(run: Runner) -> Data:
         values = [samples[method] * math.sqrt(ell * T) for ell, samples in zip(ELLS, found, strict=True)]
         scaled[method] = [Quantile(v, 1 - DELTA) for v in values]
         ells[name] = math.ceil((np.quantile(values, 1 - DELTA) / TARGET) ** 2 / T)
-        fresh = run.sweep(
-            errors, [{"plant": plant, "design": design_for(plant, R, ells[name], burn_in=101)}], 60
-        )
+        fresh = run.sweep(errors, [{"plant": plant, "design": design_for(plant, R, ells[name], burn_in=101)}], 60)
         met[name] = share(fresh[0][method] <= TARGET)
     burn_ins = (2, 10, 40, prescribed_burn_in(SLOW, 2, 4, 52, DELTA))
-    early = run.sweep(
-        errors, [{"plant": SLOW, "design": design_for(SLOW, 2, 4, burn_in=L)} for L in burn_ins], 100
-    )
+    early = run.sweep(errors, [{"plant": SLOW, "design": design_for(SLOW, 2, 4, burn_in=L)} for L in burn_ins], 100)
     return {
         "C": C,
         "scaled": scaled,
@@ -60,16 +56,20 @@ QUESTION = Question(
     id="cost",
     title="What are C and C′, and what does an accuracy cost?",
     place=-2,
-    setting=f"The target is ε₁ ≤ {TARGET} with probability 0.9, for g* = (1, 0.5), h* = (0.5, −0.2), σ = 1, r = {R} and c = 26.",
+    setting=(
+        f"The target is ε₁ ≤ {TARGET} with probability 0.9, for g* = (1, 0.5), h* = (0.5, −0.2), σ = 1, r = {R} and c "
+        "= 26."
+    ),
     measure=measure,
     answer=lambda d: (
         f"C = {d['C']:.3f} suffices. C′ sets no floor that we can see: the 90% quantile of ε₁·√(ℓT) is "
-        f"{show(d['scaled']['minimax'][0], '.1f')} at ℓ = 1 and {show(d['scaled']['minimax'][-1], '.1f')} at ℓ = {ELLS[-1]} = 2r. "
-        f"The corrected theorem asks for {d['rollouts']['theorem, C = 1']:.1e} rollouts with C = 1 and "
-        f"{d['rollouts']['theorem, fitted C']:.1e} with the fitted C. Algorithm 1 takes {d['rollouts']['Algorithm 1']:,} and least "
-        f"squares {d['rollouts']['least squares']:,}; fresh runs of those sizes meet the target in a share "
-        f"{span(list(d['met'].values()))} of trials. A plant within r taps needs no burn-in beyond its lags, since the regression "
-        f"is exact from rest: with a pole at 0.95, ε₁ is {show(d['by burn-in'][0], '.3f')} after 2 steps and "
-        f"{show(d['by burn-in'][-1], '.3f')} after the prescribed {d['burn-ins'][-1]}."
+        f"{show(d['scaled']['minimax'][0], '.1f')} at ℓ = 1 and {show(d['scaled']['minimax'][-1], '.1f')} at ℓ = "
+        f"{ELLS[-1]} = 2r. The corrected theorem asks for {d['rollouts']['theorem, C = 1']:.1e} rollouts with C = 1 "
+        f"and {d['rollouts']['theorem, fitted C']:.1e} with the fitted C. Algorithm 1 takes "
+        f"{d['rollouts']['Algorithm 1']:,} and least squares {d['rollouts']['least squares']:,}; fresh runs of those "
+        f"sizes meet the target in a share {span(list(d['met'].values()))} of trials. A plant within r taps needs no "
+        "burn-in beyond its lags, since the regression is exact from rest: with a pole at 0.95, ε₁ is "
+        f"{show(d['by burn-in'][0], '.3f')} after 2 steps and {show(d['by burn-in'][-1], '.3f')} after the prescribed "
+        f"{d['burn-ins'][-1]}."
     ),
 )

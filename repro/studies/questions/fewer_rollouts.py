@@ -22,10 +22,7 @@ def _played(run: Runner, shapes: list[tuple[int, int]], kind: str) -> list[Mean]
         sizes = {"r": r, "samples": samples_in(design), "rollouts": rollouts, "burn_in": r}
         settings.append({"plant": PLANT, **sizes, "period": period if kind == "multisine" else None})
         scales.append(math.sqrt(samples_in(design) / r))
-    return [
-        typical(s["eps1"] * scale)
-        for s, scale in zip(run.sweep(played_error, settings, 16), scales, strict=True)
-    ]
+    return [typical(s["eps1"] * scale) for s, scale in zip(run.sweep(played_error, settings, 16), scales, strict=True)]
 
 
 def measure(run: Runner) -> Data:
@@ -50,12 +47,16 @@ QUESTION = Question(
     id="fewer-rollouts",
     title="Do fewer rollouts suffice?",
     place=1,
-    setting=f"Least squares on white noise or a multisine, with the samples and input power of the paper's design at ℓ = min(r, {R}).",
+    setting=(
+        "Least squares on white noise or a multisine, with the samples and input power of the paper's design at ℓ = "
+        f"min(r, {R})."
+    ),
     measure=measure,
     answer=lambda d: (
         f"One is enough. At r = {R}, from 1 to {d['counts'][-1]:,} rollouts, ε₁·√(samples/r) stays at "
-        f"{span(d['by count']['white'], '.1f')} for white noise and {span(d['by count']['multisine'], '.1f')} for a multisine; Algorithm 1 has "
-        f"{show(d['by order']['minimax'][2], '.1f')}. For a single rollout its exponent in r is "
+        f"{span(d['by count']['white'], '.1f')} for white noise and {span(d['by count']['multisine'], '.1f')} for a "
+        f"multisine; Algorithm 1 has {show(d['by order']['minimax'][2], '.1f')}. For a single rollout its exponent in "
+        "r is "
         + " and ".join(show(exponent(d["orders"], d["by order"][kind])) for kind in INPUTS)
         + f", against {show(exponent(d['orders'], d['by order']['ols']))} for least squares on the paper's design."
     ),

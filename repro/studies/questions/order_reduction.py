@@ -46,7 +46,7 @@ def _curves(run: Runner, shapes: list[tuple[int, int]]) -> Data:
 
 def measure(run: Runner) -> Data:
     orders, r = (
-        run.pick((12, 16, 24), (12, 16, 24, 32), (12, 16, 24, 32, 48), (12, 16, 32, 64, 128)),
+        run.pick((12, 16, 24), (12, 16, 24, 32), (12, 16, 24, 32), (12, 16, 32, 64, 96)),
         run.pick(18, 24, 24, 32),
     )
     return {
@@ -61,15 +61,18 @@ QUESTION = Question(
     id="order-reduction",
     title="√r or √d?",
     place=3,
-    setting=f"A hidden state of dimension d, with poles on a circle of radius {RADIUS}. The learned filter is cut to the true "
-    "order d by Ho–Kalman. Errors are ε₁·√samples/σ.",
+    setting=(
+        f"A hidden state of dimension d, with poles on a circle of radius {RADIUS}. The learned filter is cut to the "
+        "true order d by Ho–Kalman. Errors are ε₁·√samples/σ."
+    ),
     measure=measure,
     answer=lambda d: (
-        f"Reduction removes most of the dependence on r. For d = {FIXED_D} and r up to {d['orders'][-1]}, the exponent in r "
-        f"falls from {show(exponent(d['orders'], d['by r']['ols']))} to {show(exponent(d['orders'], d['by r']['ols reduced']))} for least "
-        f"squares, and from {show(exponent(d['orders'], d['by r']['minimax']))} to "
-        f"{show(exponent(d['orders'], d['by r']['minimax reduced']))} for Algorithm 1. At r = {d['r']}, the reduced least-squares "
-        f"error has exponent {show(exponent(DIMENSIONS, d['by d']['ols reduced']))} in d, where √d would be 0.5. This takes d as known, "
-        "and every mode as strong enough to stand out from the noise."
+        f"Reduction trades the dependence on r for one on d. For d = {FIXED_D} and r up to {d['orders'][-1]}, the "
+        f"exponent in r falls from {show(exponent(d['orders'], d['by r']['ols']))} to "
+        f"{show(exponent(d['orders'], d['by r']['ols reduced']))} for least squares, and from "
+        f"{show(exponent(d['orders'], d['by r']['minimax']))} to "
+        f"{show(exponent(d['orders'], d['by r']['minimax reduced']))} for Algorithm 1. At r = {d['r']}, the reduced "
+        f"least-squares error has exponent {show(exponent(DIMENSIONS, d['by d']['ols reduced']))} in d, where √d "
+        "would be 0.5. This takes d as known, and every mode as strong enough to stand out from the noise."
     ),
 )

@@ -44,11 +44,7 @@ def design(omega: Floats, response: Complexes, radius: Floats) -> tuple[Floats, 
         problem.solve(solver=cp.CLARABEL)
         # The promise is worked out on the whole grid, whatever the solver says.
         margin = 1 - radius * np.abs(delays @ q.value)
-        found = (
-            (weight * np.abs(1 - response * (delays @ q.value)) / margin).max()
-            if margin.min() > 0
-            else math.inf
-        )
+        found = (weight * np.abs(1 - response * (delays @ q.value)) / margin).max() if margin.min() > 0 else math.inf
         best, promise = (q.value, float(found)) if found < promise else (best, promise)
     return best, promise
 
@@ -92,14 +88,18 @@ QUESTION = Question(
     id="robust-control",
     title="Identify, then control?",
     place=5,
-    setting=f"A resonant plant is fitted from {LENGTHS[0]} to {LENGTHS[-1]} noisy samples. cvxpy designs a controller that "
-    "minimises the weighted sensitivity over the 95% band, or for the estimate alone, and the loop is closed on the true plant.",
+    setting=(
+        f"A resonant plant is fitted from {LENGTHS[0]} to {LENGTHS[-1]} noisy samples. cvxpy designs a controller "
+        "that minimises the weighted sensitivity over the 95% band, or for the estimate alone, and the loop is "
+        "closed on the true plant."
+    ),
     measure=measure,
     answer=lambda d: (
         f"The robust design is stable in {span(d['robust']['stable'], '.1%')} of trials and meets its promise in "
-        f"{span(d['robust']['kept'], '.1%')}. The design that trusts the estimate is stable in {span(d['trusting']['stable'], '.1%')} and "
-        f"meets its promise in {span(d['trusting']['kept'], '.1%')}. With {LENGTHS[-1]} samples the median performance (lower is better) is "
-        f"{d['robust']['achieved'][-1].value:.3f} against {d['trusting']['achieved'][-1].value:.3f}. No band was given in "
-        f"{d['declined'].count} of {d['declined'].trials} trials."
+        f"{span(d['robust']['kept'], '.1%')}. The design that trusts the estimate is stable in "
+        f"{span(d['trusting']['stable'], '.1%')} and meets its promise in {span(d['trusting']['kept'], '.1%')}. With "
+        f"{LENGTHS[-1]} samples the median performance (lower is better) is {d['robust']['achieved'][-1].value:.3f} "
+        f"against {d['trusting']['achieved'][-1].value:.3f}. No band was given in {d['declined'].count} of "
+        f"{d['declined'].trials} trials."
     ),
 )

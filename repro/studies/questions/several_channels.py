@@ -25,13 +25,9 @@ def measure(run: Runner) -> Data:
     data: Data = {"sizes": sizes}
     for name, (outputs, inputs) in SWEEPS.items():
         plants = [coupled(size**outputs, size**inputs) for size in sizes]
-        found = run.sweep(
-            errors, [{"plant": p, "design": design_for(p, R, ELL, burn_in=20)} for p in plants], 16
-        )
-        data[name] = {
-            m: [typical(s[m] * math.sqrt(26 * ELL * 26 * R)) for s in found] for m in ("minimax", "ols")
-        }
-        data[name]["law"] = [(math.sqrt(p.inputs) + math.sqrt(p.outputs)) / 2 for p in plants]
+        found = run.sweep(errors, [{"plant": p, "design": design_for(p, R, ELL, burn_in=20)} for p in plants], 16)
+        data[name] = {m: [typical(s[m] * math.sqrt(26 * ELL * 26 * R)) for s in found] for m in ("minimax", "ols")}
+        data[name]["law"] = [math.sqrt(p.inputs) + math.sqrt(p.outputs) - 1 for p in plants]
     return data
 
 
@@ -43,13 +39,15 @@ QUESTION = Question(
     id="several-channels",
     title="Several inputs and outputs?",
     place=4,
-    setting="Each input plays the paper's sinusoids in turn, and each output solves its own min-max problem. ε₁ takes the "
-    f"largest singular value. r = {R} and ℓ = {ELL}, so the rollouts grow in proportion to the inputs.",
+    setting=(
+        "Each input plays the paper's sinusoids in turn, and each output solves its own min-max problem. ε₁ takes the "
+        f"largest singular value. r = {R} and ℓ = {ELL}, so the rollouts grow in proportion to the inputs."
+    ),
     measure=measure,
     answer=lambda d: (
         f"The algorithm carries over. Up to {d['sizes'][-1]} channels, ε₁ of the two methods has exponent "
-        f"{_rates(d, 'outputs')} in the outputs n, {_rates(d, 'inputs')} in the inputs m, and {_rates(d, 'both')} in both together. "
-        "The norm of an n × m noise matrix, √n + √m, would give "
-        f"{math.log(d['outputs']['law'][-1]) / math.log(d['sizes'][-1]):.2f} for one and 0.5 for both."
+        f"{_rates(d, 'outputs')} in the outputs n, {_rates(d, 'inputs')} in the inputs m, and {_rates(d, 'both')} in "
+        "both together. The norm of an n × m matrix of noise, about √n + √m − 1, would give 0.5 for either and "
+        f"{math.log(d['both']['law'][-1]) / math.log(d['sizes'][-1]):.2f} for both over this range."
     ),
 )

@@ -42,20 +42,15 @@ def both_errors(rng: np.random.Generator, plant: ARSystem, design: Design) -> Da
 def _family(run: Runner, kind: str) -> Data:
     plants = [plant_with_norm(kind, norm) for norm in NORMS]
     cases = [
-        {"plant": p, "design": design_for(p, R, ELL, burn_in=3 * n + 10)}
-        for p, n in zip(plants, NORMS, strict=True)
+        {"plant": p, "design": design_for(p, R, ELL, burn_in=3 * n + 10)} for p, n in zip(plants, NORMS, strict=True)
     ]
     found = run.sweep(both_errors, cases, 24)
-    limits = {
-        flag: run.once(cramer_rao, [{**case, "white": flag} for case in cases]) for flag in (False, True)
-    }
+    limits = {flag: run.once(cramer_rao, [{**case, "white": flag} for case in cases]) for flag in (False, True)}
     curves: Data = {}
     for error in ("eps1", "plant"):
         # An unstable estimate has an infinite error in the response, so that one is a median.
         summary = typical if error == "eps1" else lambda values: Quantile(values, 0.5)
-        curves[error] = {
-            method: [summary(s[f"{method} {error}"]) for s in found] for method in ("minimax", "ols")
-        }
+        curves[error] = {method: [summary(s[f"{method} {error}"]) for s in found] for method in ("minimax", "ols")}
         curves[error] |= {
             "ols limit": [s[error] for s in limits[False]],
             "white limit": [s[error] for s in limits[True]],
@@ -77,16 +72,19 @@ QUESTION = Question(
     id="unrolled-norm",
     title="Is ‖H*_unr‖∞ unavoidable?",
     place=2,
-    setting=f"One real pole, or a resonance midway between two tested frequencies, with r = {R}, ℓ = {ELL} and fixed input "
-    "power. Exponents are in the norm, from 100 to 1000; the theorem's is 1.",
+    setting=(
+        f"One real pole, or a resonance midway between two tested frequencies, with r = {R}, ℓ = {ELL} and fixed input "
+        "power. Exponents are in the norm, from 100 to 1000; the theorem's is 1."
+    ),
     measure=measure,
     answer=lambda d: (
-        "Not for prediction, though part of it can be. With a real pole, which the design excites directly, "
-        f"the Cramér–Rao limit of ε₁ has exponent {slope(d, 'real', 'eps1', 'ols limit')} and Algorithm 1 has "
-        f"{slope(d, 'real', 'eps1', 'minimax')}. With a resonance that the design misses they are {slope(d, 'resonant', 'eps1', 'ols limit')} "
-        f"and {slope(d, 'resonant', 'eps1', 'minimax')}; white noise has a limit of exponent {slope(d, 'resonant', 'eps1', 'white limit')}. "
-        "The error in the plant's response is another matter: it is the prediction error times the unrolled filter, and its "
-        f"limit has exponent {slope(d, 'real', 'plant', 'ols limit')} for the real pole and {slope(d, 'resonant', 'plant', 'ols limit')} "
+        "For prediction the full factor is avoidable, but its square root can be needed. With a real pole, which the "
+        f"design excites directly, the Cramér–Rao limit of ε₁ has exponent {slope(d, 'real', 'eps1', 'ols limit')} "
+        f"and Algorithm 1 has {slope(d, 'real', 'eps1', 'minimax')}. With a resonance that the design misses they are "
+        f"{slope(d, 'resonant', 'eps1', 'ols limit')} and {slope(d, 'resonant', 'eps1', 'minimax')}; white noise has "
+        f"a limit of exponent {slope(d, 'resonant', 'eps1', 'white limit')}. The error in the plant's response is "
+        "another matter: it is the prediction error times the unrolled filter, and its limit has exponent "
+        f"{slope(d, 'real', 'plant', 'ols limit')} for the real pole and {slope(d, 'resonant', 'plant', 'ols limit')} "
         "for the resonance."
     ),
 )

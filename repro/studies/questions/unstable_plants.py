@@ -32,9 +32,7 @@ def growth(rng: np.random.Generator, pole: float) -> Data:
 def measure(run: Runner) -> Data:
     found = run.sweep(growth, [{"pole": pole} for pole in POLES], 60)
     return {
-        **{
-            name: [typical(s[name]) for s in found] for name in ("minimax", "ols", "minimax pole", "ols pole")
-        },
+        **{name: [typical(s[name]) for s in found] for name in ("minimax", "ols", "minimax pole", "ols pole")},
         "step": [[typical(column) for column in s["minimax step"].T] for s in found],
     }
 
@@ -52,9 +50,10 @@ QUESTION = Question(
     measure=measure,
     answer=lambda d: (
         f"The coefficients are still learned: ‖ΔG‖∞ + ‖ΔH‖∞ is {span(d['minimax'], '.3f')} for Algorithm 1 and "
-        f"{span(d['ols'], '.3f')} for least squares across these poles, and a pole at 1 is placed to {show(d['ols pole'][2], '.1e')}. "
-        "So predictions stay good while y stays bounded, as it does under feedback. What breaks is the bound in terms of x alone: "
-        f"ε₁ is infinite. From {HORIZONS[2]} to {HORIZONS[-1]} steps of a constant input, the error grows {_growth(d, 0.9):.1f}-fold for a pole at "
-        f"0.9, {_growth(d, 1.0):.0f}-fold at 1 and {_growth(d, 1.01):.0e}-fold at 1.01."
+        f"{span(d['ols'], '.3f')} for least squares across these poles, and a pole at 1 is placed to "
+        f"{show(d['ols pole'][2], '.1e')}. So predictions stay good while y stays bounded, as it does under feedback. "
+        f"What breaks is the bound in terms of x alone: ε₁ is infinite. From {HORIZONS[2]} to {HORIZONS[-1]} steps of "
+        f"a constant input, the error grows {_growth(d, 0.9):.1f}-fold for a pole at 0.9, {_growth(d, 1.0):.0f}-fold "
+        f"at 1 and {_growth(d, 1.01):.0e}-fold at 1.01."
     ),
 )

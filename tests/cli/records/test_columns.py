@@ -27,9 +27,7 @@ def test_a_name_that_is_another_columns_number_is_ambiguous(read):
         read("u,y,1\n1,2,3.5\n4,5,6\n").find("1")
 
 
-@pytest.mark.parametrize(
-    "name", ["Time", "time [s]", "TIME_MS", "ElapsedTime", "Zeit", "t", "k", "Index", ""]
-)
+@pytest.mark.parametrize("name", ["Time", "time [s]", "TIME_MS", "ElapsedTime", "Zeit", "t", "k", "Index", ""])
 def test_time_and_row_numbers_are_not_signals(read, name):
     assert read(timed(range(6), name)).signal_columns() == [1, 2]
 

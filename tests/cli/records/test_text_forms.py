@@ -17,10 +17,7 @@ NAMED = {
     "clean": CLEAN,
     **{f"delimiter {d!r}": CLEAN.replace(",", d) for d in (";", "\t", " ", "   ", "|", ", ", " ; ", " \t")},
     **{f"decimal comma with {d!r}": decimal_commas(d) for d in (";", "\t", " ", "; ")},
-    **{
-        f"line end {end!r}": CLEAN.replace("\n", end)
-        for end in ("\r", "\r\n", "\r\r\n", "\n\n", ",\n", ",,\n")
-    },
+    **{f"line end {end!r}": CLEAN.replace("\n", end) for end in ("\r", "\r\n", "\r\r\n", "\n\n", ",\n", ",,\n")},
     **{code: CLEAN.encode(code) for code in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")},
     "capitals": " U , Y \n" + ROWS,
     "quoted": '"u","y"\n"0,5","10,5"\n"-1,25","1.200,75"\n"3","0,001"',
@@ -33,10 +30,7 @@ NAMED = {
     "padded title": "Dryer test,\n,\n" + CLEAN,
     "settings": "Operator,Ann\nRate,100\nDate,2024-05-01\n" + CLEAN,
     "excel hint": "sep=;\n" + decimal_commas(";"),
-    **{
-        f"units {units}": f"u,y\n{units}\n" + ROWS
-        for units in ("V,°C", "[V],[K]", "-,-", ",K", "rods,stones")
-    },
+    **{f"units {units}": f"u,y\n{units}\n" + ROWS for units in ("V,°C", "[V],[K]", "-,-", ",K", "rods,stones")},
     "comments": '# a 5" pipe, "old\n% 1,2\n// note\n' + CLEAN + "# end\n",
     "names in a comment": "# made by a script\n# u y\n" + ROWS.replace(",", " "),
     "units in names": "u (V) y [K]\n" + ROWS.replace(",", " "),
@@ -48,8 +42,7 @@ NAMED = {
     "optional remark": "u,y,remark\n0.5,10.5\n-1.25,1200.75,door open\n3,1e-3\n",
     "inline comment": "u y\n0.5 10.5 # step 1\n-1.25 1200.75\n3 1e-3\n",
     "date cut by a space": (
-        "time u y\n2024-05-01 10:00:00 0.5 10.5\n2024-05-01 10:00:01 -1.25 1200.75\n"
-        "2024-05-01 10:00:02 3 1e-3"
+        "time u y\n2024-05-01 10:00:00 0.5 10.5\n2024-05-01 10:00:01 -1.25 1200.75\n2024-05-01 10:00:02 3 1e-3"
     ),
     "footer": CLEAN + "Mean,0.75\nEnd of data\n\x1a",
 }
