@@ -58,20 +58,16 @@ def _prediction(sheet: Sheet, held: HeldOut | str, i: int, name: str) -> None:
     panel = sheet.panel(f"Held-out rows: the last {HELD_SHARE:.0%}", "row of the last run", name, log="")
     rows, measured = held.rows[:MOST_POINTS], held.measured[i, :MOST_POINTS]
     panel.measured(rows, measured, "measured", 7, dense=True)
-    for colour, (label, curve, score) in enumerate(
-        (("free run", held.free_run, held.free_run_fit), ("one step", held.one_step, held.one_step_fit))
-    ):
-        fit = f"{score[i]:.1f}% fit" if score[i] > -1000 else "diverges"
-        panel.bound(
-            rows,
-            np.clip(curve[i, :MOST_POINTS], -1e300, 1e300),
-            f"{label}: {fit}",
-            colour,
-            "--" if colour else "-",
-        )
-    low, high = np.nanmin(measured), np.nanmax(measured)
-    if low < high:
-        panel.axes.set_ylim(low - 0.2 * (high - low), high + 0.5 * (high - low))
+    top, bottom = np.fmax.reduce(measured), np.fmin.reduce(measured)
+    centre, reach = (top + bottom) / 2, top - bottom
+    curves = (("free run", held.free_run, held.free_run_fit, "-"), ("one step", held.one_step, held.one_step_fit, "--"))
+    for colour, (label, curve, score, dashes) in enumerate(curves):
+        shown, diverges = curve[i, :MOST_POINTS], not score[i] > -1000
+        if diverges:  # stop where it leaves the data for good, or it would paint over them
+            shown = np.where(np.maximum.accumulate(np.abs(shown - centre) > reach), np.nan, shown)
+        panel.bound(rows, shown, f"{label}: " + ("diverges" if diverges else f"{score[i]:.1f}% fit"), colour, dashes)
+    low, high = panel.axes.get_ylim()
+    panel.axes.set_ylim(low, high + 0.3 * (high - low))  # room for the legend
 
 
 def _short(name: str) -> str:
@@ -99,7 +95,7 @@ def draw_fit(fit: FittedFilter, bound: ErrorBound | str, held: HeldOut | str, fo
         sheet.finish(
             f"ARX [{fit.na} {fit.nb} {fit.nk}] on {fit.rows:,} rows: {'stable' if fit.stable else 'unstable'}; the "
             f"residuals {whiteness}",
-            "held-out rows are predicted by a model of the same orders, fitted without them",
+            "held-out rows are predicted by a model of the same orders, fitted without them; fits are over all runs",
         )
         image = io.BytesIO()
         sheet.figure.savefig(image, format=form)

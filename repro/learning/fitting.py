@@ -121,6 +121,9 @@ def fit(
         diagnostics, notes = diagnose(model, solution, residuals), _weak_inputs(model)
     if scores and len(scores) == orders.na:
         notes.append("BIC chose the highest order that it could try; a longer model may fit better")
+    system = _system(model, solution.theta, solution.noise, scalar)
+    if scores and system.pole_radius >= 1:
+        notes.append("BIC judges one-step prediction alone; if the plant is stable, try a lower order")
     if short := sum(run.shape[1] <= orders.memory for run in outputs):
         notes.append(f"{short} of the runs are no longer than the longest lag and gave no rows")
     lags, channels = model.lags[: model.p], model.channels[: model.p]
@@ -133,7 +136,7 @@ def fit(
         caveats=misfit.caveats(diagnostics.whiteness, diagnostics.independence),
     )
     return FittedFilter(
-        _system(model, solution.theta, solution.noise, scalar),
+        system,
         uncertainty,
         diagnostics,
         na=orders.na,

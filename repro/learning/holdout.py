@@ -51,7 +51,7 @@ def hold_out(model: FittedFilter, x: object, y: object) -> HeldOut:
     tails = [
         (u[:, cut - model.memory :], v[:, cut - model.memory :], cut)
         for u, v, cut in zip(inputs, outputs, cuts, strict=True)
-        if cut >= model.memory
+        if model.memory <= cut < v.shape[1]
     ]
     curves = [_curves(refit, u, v) for u, v, _ in tails]
     joined = np.concatenate(curves, axis=2)
