@@ -38,6 +38,8 @@ def run(args: argparse.Namespace) -> int:
             f"{args.file} has too few rows ({record.y.shape[1]}): a prediction needs the {model.memory} before it"
         )
     predicted = np.atleast_2d(model.predict(record.x if len(record.x) else None, record.y))
+    if gaps := int(np.isnan(predicted[:, model.memory :]).any(axis=0).sum()):
+        note(f"{args.file}: {gaps} rows have no prediction, because a value that they need is missing")
     header = ["row", *(text for name in record.output_names for text in (name, f"predicted {name}"))]
     pairs = [column for pair in zip(record.y, predicted, strict=True) for column in pair]
     write_csv(args.out, header, [range(1, predicted.shape[1] + 1), *pairs])
