@@ -149,7 +149,7 @@ def vector_instructions() -> None:
     lanes, cube, model = lane_buffer(1, 1), np.zeros((1, 1, 1)), PLANT._noise_model()
     loops = {
         gram._eight_lags: (lanes, 0, 0, 0, 0, 0, lanes, lanes),
-        noise._scalar_recursion: (cube, 1.0, lanes, lanes),
+        noise._scalar_recursion: (cube, 1.0, lanes),
         noise._general_recursion: (model, lanes, lanes, lanes),
         rollouts._add_taps: (np.zeros(1), 0, np.zeros(1), np.zeros(1), 0, 0),
     }

@@ -3,18 +3,21 @@
 The names below are the public interface. Everything else in the package is internal.
 """
 
-from repro.learning.algorithm import LearnedFilter, learn
-from repro.learning.bounds import ErrorBound
-from repro.learning.fitted import FittedFilter
-from repro.learning.fitting import fit
-from repro.learning.model_file import load
-from repro.learning.multisine import multisine
-from repro.systems.autoregressive import ARSystem
-from repro.systems.errors import PredictionError, prediction_error
-from repro.systems.lengths import sufficient_length
-from repro.systems.norms import h2_norm, hinf_norm
-from repro.systems.state_space import LinearSystem
-from repro.version import __version__
+from repro.startup import without_collection
+
+with without_collection():
+    from repro.learning.algorithm import LearnedFilter, learn
+    from repro.learning.bounds import ErrorBound
+    from repro.learning.fitted import FittedFilter
+    from repro.learning.fitting import fit
+    from repro.learning.model_file import load
+    from repro.learning.multisine import multisine
+    from repro.systems.autoregressive import ARSystem
+    from repro.systems.errors import PredictionError, prediction_error
+    from repro.systems.lengths import sufficient_length
+    from repro.systems.norms import h2_norm, hinf_norm
+    from repro.systems.state_space import LinearSystem
+    from repro.version import __version__
 
 __all__ = [
     "ARSystem",

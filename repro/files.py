@@ -1,7 +1,6 @@
 """Writing a file so that a crash leaves the old one or the new one, never half of either."""
 
 import os
-import secrets
 import shutil
 from pathlib import Path
 
@@ -11,7 +10,7 @@ def write_atomically(path: str | os.PathLike[str], content: bytes | str) -> None
     data = content.encode() if isinstance(content, str) else content
     given = Path(path)
     target = Path(os.path.realpath(given))  # write through a link, not over it
-    draft = target.with_name(f".{secrets.token_hex(8)}.tmp")
+    draft = target.with_name(f".{os.urandom(8).hex()}.tmp")
     try:
         if given.exists() and not given.is_file():
             given.write_bytes(data)  # a pipe or device cannot be replaced; a folder raises

@@ -37,22 +37,25 @@ def _draw(rng: np.random.Generator, live: int, z: Floats) -> None:
 
 
 @kernel
-def _scalar_recursion(h: Floats, sigma: float, z: Floats, y: Floats) -> None:
-    # The newest lag stays in a register, and the older ones go into two independent sums.
+def _scalar_recursion(h: Floats, sigma: float, y: Floats) -> None:
+    # In place, from normals to outputs. The four newest lags stay in registers; older ones go into two sums.
     taps = len(h)
-    newest = splat(h[0, 0, 0] if taps else 0.0)
-    last = splat(0.0)
+    h0, h1 = splat(h[0, 0, 0] if taps > 0 else 0.0), splat(h[1, 0, 0] if taps > 1 else 0.0)
+    h2, h3 = splat(h[2, 0, 0] if taps > 2 else 0.0), splat(h[3, 0, 0] if taps > 3 else 0.0)
+    y0 = y1 = y2 = y3 = splat(0.0)
     for t in range(y.shape[1]):
-        even, odd = mul(splat(sigma), load(z, 0, t)), splat(0.0)
-        i = min(taps, t) - 1
-        while i > 1:
-            even = fma(splat(h[np.uint64(i), 0, 0]), load(y, 0, t - 1 - i), even)
-            odd = fma(splat(h[np.uint64(i - 1), 0, 0]), load(y, 0, t - i), odd)
-            i -= 2
-        if i == 1:
-            even = fma(splat(h[1, 0, 0]), load(y, 0, t - 2), even)
-        last = fma(newest, last, add(even, odd))
-        store(y, 0, t, last)
+        total = mul(splat(sigma), load(y, 0, t))
+        if taps > 4:
+            other, i = splat(0.0), min(taps, t) - 1
+            while i > 4:
+                total = fma(splat(h[np.uint64(i), 0, 0]), load(y, 0, t - 1 - i), total)
+                other = fma(splat(h[np.uint64(i - 1), 0, 0]), load(y, 0, t - i), other)
+                i -= 2
+            if i == 4:
+                total = fma(splat(h[4, 0, 0]), load(y, 0, t - 5), total)
+            total = add(total, other)
+        y0, y1, y2, y3 = fma(h0, y0, fma(h1, y1, fma(h2, y2, fma(h3, y3, total)))), y0, y1, y2
+        store(y, 0, t, y0)
 
 
 @kernel
@@ -88,8 +91,9 @@ def noise_response(rng: np.random.Generator, model: NoiseModel, live: int, z: Fl
 
     Scratch lane buffers: z is (noise sources, time), output noise first; state is (2, d).
     """
-    _draw(rng, live, z)
     if len(model.A) == 0 and model.output.size == 1:
-        _scalar_recursion(model.h, model.output[0, 0], z, y)
+        _draw(rng, live, y)
+        _scalar_recursion(model.h, model.output[0, 0], y)
     else:
+        _draw(rng, live, z)
         _general_recursion(model, z, state, y)

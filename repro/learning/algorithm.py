@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from repro.learning.resources import require_memory, serial_blas, thread_count
 from repro.learning.solvers import SOLVERS, require_memory_for_cvxpy, solve
 from repro.learning.sources import BlackBox, Recorder, Simulator
 from repro.learning.statistics import Progress, Statistics, collect
+from repro.startup import without_collection
 from repro.systems.autoregressive import ARSystem
 from repro.systems.lengths import sufficient_burn_in
 from repro.systems.signals import generator
@@ -56,6 +58,13 @@ def regressor_layout(r: int, inputs: int, outputs: int) -> tuple[Ints, Ints]:
         np.concatenate([np.repeat(lags, inputs), np.repeat(lags, outputs)]),
         np.concatenate([np.tile(outputs + np.arange(inputs), r), np.tile(np.arange(outputs), r)]),
     )
+
+
+@cache
+def _load_numba() -> None:
+    """The first call of any kernel makes Numba load its own registries."""
+    with without_collection():
+        Design(r=1, ell=1, T=2, burn_in=0).signals(range(1))
 
 
 def _vet_plant(plant: KnownSystem) -> None:
@@ -170,6 +179,7 @@ def learn(
             _vet_plant(known)
             if burn_in is None:
                 design = Design.checked(r, ell, c, sufficient_burn_in(known, design.r, design.ell, design.T), m)
+        _load_numba()
         scalar = known.scalar if known else inputs is None
         source = Recorder(plant, design, scalar) if callable(plant) else Simulator(plant, design, stream)
         with _reporter(progress, design.rollouts) as report:

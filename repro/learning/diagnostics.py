@@ -25,12 +25,15 @@ class Diagnostics:
     autocorrelation: Floats
 
 
+def _percent(error: Floats, variation: Floats) -> Floats:
+    with np.errstate(all="ignore"):
+        ratio = np.einsum("...t,...t", error, error) / variation
+    return np.asarray(100 * (1 - np.sqrt(np.where(np.isnan(ratio), np.inf, ratio))))
+
+
 def percent_fit(error: Floats, y: Floats) -> Floats:
     """100·(1 − ‖error‖/‖y − mean y‖) along the last axis; −inf where the error overflowed."""
-    with np.errstate(all="ignore"):
-        centred = y - y.mean(axis=-1, keepdims=True)
-        ratio = np.einsum("...t,...t", error, error) / np.einsum("...t,...t", centred, centred)
-    return np.asarray(100 * (1 - np.sqrt(np.where(np.isnan(ratio), np.inf, ratio))))
+    return _percent(error, y.var(axis=-1) * y.shape[-1])
 
 
 def _free_run(model: Regression, theta: Floats) -> Floats:
@@ -46,10 +49,12 @@ def _free_run(model: Regression, theta: Floats) -> Floats:
     h, starts = taps[1 : na + 1, :, :n].copy(), np.append(model.spans[:, 0], len(driven))
     for start, stop in stretches(driven & inside):
         if (start := starts[np.searchsorted(starts, start)]) < stop:
-            piece = y[:, :, start - na : stop].copy()
+            piece = np.ascontiguousarray(y[:, :, start - na : stop])  # a view, with one output
+            before = piece[:, :, :na].copy()
             piece[0, :, :na] = records.signals[:n, start - na : start]
             feed_back(h, na, piece)
-            y[:, :, start:stop] = piece[:, :, na:]
+            piece[:, :, :na] = before
+            y[:, :, start - na : stop] = piece
     return np.asarray(y[0])
 
 
@@ -82,7 +87,8 @@ def _p_values(model: Regression, noise: Floats, residuals: Floats) -> tuple[floa
 
 def diagnose(model: Regression, solution: LeastSquares, residuals: Floats) -> Diagnostics:
     """All diagnostics, on the rows that were fitted."""
-    y = model.records.signals[: model.records.outputs].compress(model.usable, axis=1)
-    one_step = percent_fit(residuals, y)
-    free_run = percent_fit(_free_run(model, solution.theta).compress(model.usable, axis=1) - y, y)
+    error = _free_run(model, solution.theta)
+    error -= model.records.signals[: model.records.outputs]
+    np.copyto(error, 0.0, where=~model.usable)
+    one_step, free_run = _percent(residuals, model.variation), _percent(error, model.variation)
     return Diagnostics(one_step, free_run, *_p_values(model, solution.noise, residuals))

@@ -1,5 +1,7 @@
 """Tests of whether a filter's orders suffice. They decide whether its error bound can be trusted."""
 
+import math
+
 import numpy as np
 
 from repro.arrays import Floats
@@ -11,9 +13,13 @@ LEVEL = 0.005  # of each test, so that a right model draws a caveat at most once
 
 
 def chi_square_tail(statistic: float, freedom: int) -> float:
-    from scipy.special import chdtrc
-
-    return float(chdtrc(freedom, max(statistic, 0.0))) if freedom > 0 else 1.0
+    """P(χ² ≥ statistic), as a finite series. Importing scipy.special would take longer than a small `learn`."""
+    if freedom <= 0 or not statistic > 0:
+        return 1.0
+    half, odd = statistic / 2, freedom % 2
+    powers = (k + odd / 2 for k in range(freedom // 2))
+    series = sum(math.exp(power * math.log(half) - half - math.lgamma(power + 1)) for power in powers)
+    return min(odd * math.erfc(math.sqrt(half)) + series, 1.0)
 
 
 def whitener(noise: Floats) -> Floats:

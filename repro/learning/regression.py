@@ -58,7 +58,7 @@ class Regression:
         """Each column's mean, in the records' centred units."""
         means = np.empty(len(self.lags))
         for c, signal in enumerate(self.records.signals):
-            total = signal[self.usable].sum()
+            total = signal.sum(where=self.usable)
             # Each further lag gains one sample at the start of a stretch and loses one at its end.
             for lag in range(self.orders.memory + 1):
                 if lag:
@@ -81,6 +81,11 @@ class Regression:
             return gram, np.inf
         values = np.linalg.eigvalsh(gram / np.outer(size, size))
         return gram, max(values[-1], 1.0) / values[0] if values[0] > 0 else np.inf
+
+    @property
+    def variation(self) -> Floats:
+        """Each target's sum of squares about its mean."""
+        return np.asarray(np.maximum(np.diag(self._gram[0])[self.p :], 0.0))
 
     @property
     def _through_gram(self) -> bool:

@@ -3,7 +3,7 @@ import copy
 import naive
 import numpy as np
 from drawn import generators
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
@@ -39,7 +39,8 @@ def gram_of(rollouts, r):
     return sum(naive.window_gram(y, r, range(FIRST, WIDTH)) for y in rollouts)
 
 
-@given(generators, outputs, st.integers(0, 6), st.integers(0, 3), st.integers(1, 8))
+@given(generators, outputs, st.integers(0, 9), st.sampled_from([0, 0, 1, 3]), st.integers(1, 8))
+@example(np.random.default_rng(0), 1, 8, 0, 8)
 def test_noise_response(rng, n, taps, d, live):
     model, work = random_model(rng, n, taps, d), workspace(n, 1, n + d, d)
     work.z[:] = work.y[:] = work.state[:] = 7.0  # left over from earlier use

@@ -7,6 +7,7 @@ from repro import ARSystem, fit, learn, prediction_error
 from repro.learning.algorithm import regressor_layout
 from repro.learning.bounds import noise_moment, sensitivities
 from repro.learning.estimators import as_system
+from repro.learning.misfit import chi_square_tail
 from repro.systems.peaks import largest_gain
 
 PLANT = ARSystem([1, 0.5], [0.5, -0.2])
@@ -85,3 +86,9 @@ def test_the_whiteness_test_is_ljung_and_boxs():
     found = fit(X, Y, 2)
     residuals = (Y - found.predict(X, Y))[2:]
     assert found.whiteness == pytest.approx(acorr_ljungbox(residuals, [22], model_df=2).lb_pvalue.item(), abs=0.01)
+
+
+@pytest.mark.parametrize("freedom", [1, 2, 7, 20, 3001])
+def test_the_chi_square_tail_is_scipys(freedom):
+    points = stats.chi2.isf([0.999, 0.5, 0.005, 1e-30], freedom)
+    assert_allclose([chi_square_tail(point, freedom) for point in points], stats.chi2.sf(points, freedom), rtol=1e-9)
