@@ -116,6 +116,7 @@ def fit(
             raise ValueError(
                 f"too few rows: {model.rows} are usable ({dropped} touch a missing value, and each run's "
                 f"first {orders.memory} are history) for {model.p + intercept} coefficients; lower the order"
+                + (". The rows of a 2-D array are channels; separate runs go in a list" if n > 1 else "")
             )
         solution, residuals = model.solve()
         diagnostics, notes = diagnose(model, solution, residuals), _weak_inputs(model)
