@@ -5,7 +5,7 @@ import numpy as np
 from repro.claims.checks import Check, at_most, near
 from repro.claims.claim import Claim
 from repro.studies.intervals import mean, show
-from repro.studies.plants import random_state_space, scalar_state
+from repro.studies.plants import random_state_space, scalar_state, whole_filter
 from repro.studies.runner import Data, Runner
 from repro.systems.laws import steady_law
 
@@ -27,8 +27,8 @@ def law_gaps(rng: np.random.Generator, d: int) -> Data:
     """The relative distance between the two models' exact laws, unfolded to few taps and to many."""
     plant, omega, times = random_state_space(rng, d), rng.uniform(0, np.pi), np.arange(20.0)
     true, gaps = steady_law(plant, omega, 1.0, times), {}
-    for name, taps in (("short", 2), ("long", 120)):
-        law = steady_law(plant.kalman_filter(taps), omega, 1.0, times)
+    for name, unfolded in (("short", plant.kalman_filter(2)), ("long", whole_filter(plant))):
+        law = steady_law(unfolded, omega, 1.0, times)
         pairs = ((law.mean, true.mean), (law.covariance, true.covariance))
         gaps[name] = max(np.abs(a - b).max() / np.abs(b).max() for a, b in pairs)
     return gaps

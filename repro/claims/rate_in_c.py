@@ -37,7 +37,7 @@ def midrange_quantile(c: float) -> float:
 
 
 def measure(run: Runner) -> Data:
-    sizes, plant = (26, 52, 104, 208, 416, 832, 1664, 3328)[: run.pick(4, 5, 6, 8)], reference()
+    sizes, plant = (26, 52, 104, 208, 416, 832, 1664)[: run.pick(4, 5, 6, 7)], reference()
     found = run.sweep(errors, [{"plant": plant, "design": design_for(plant, 2, 1, c, 30)} for c in sizes], 48)
     small = run.sweep(errors, [{"plant": NOISE, "design": design_for(NOISE, 1, ELL, c, 0)} for c in (26, 104)], 300)
     quantiles = np.array([midrange_quantile(c) for c in FAR])

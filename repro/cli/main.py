@@ -67,7 +67,7 @@ def build_parser() -> argparse.ArgumentParser:
         dest="effort",
         action="store_const",
         const="full",
-        help="five times the trials, and r up to 128",
+        help="three times the trials, and r up to 128",
     )
     figures.add_argument("--out", type=Path, default=Path("figures"), metavar="DIR", help="default: figures")
     figures.add_argument("--list", action="store_true", help="list the figures and stop")

@@ -3,6 +3,7 @@
 import numpy as np
 
 from repro.systems.autoregressive import ARSystem
+from repro.systems.innovation import spectral_radius
 from repro.systems.state_space import KnownSystem, LinearSystem
 
 
@@ -47,6 +48,13 @@ def family(r: int) -> dict[str, KnownSystem]:
         "longer than r": long_tailed(r),
         "Kalman": scalar_state(0.9),
     }
+
+
+def whole_filter(plant: LinearSystem) -> ARSystem:
+    """The Kalman filter, unfolded until its taps are below rounding. It can be slower than the plant."""
+    form = plant.innovation_form()
+    radius = max(spectral_radius(form.A - form.K @ form.C), 0.5)
+    return plant.kalman_filter(len(form.A) + int(np.log(1e-16) / np.log(radius)))
 
 
 def random_ar(rng: np.random.Generator, taps: int) -> ARSystem:

@@ -20,7 +20,7 @@ T = TypeVar("T")
 Data: TypeAlias = dict[str, Any]
 
 # The multiple of each sweep's trials. Verdicts are sized, and their false-alarm rate stated, for "check".
-EFFORTS = {"quick": 0.125, "check": 1.0, "default": 2.0, "full": 10.0}
+EFFORTS = {"quick": 0.125, "check": 1.0, "default": 2.0, "full": 6.0}
 
 
 @dataclass

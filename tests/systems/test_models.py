@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy import linalg, signal
 
 from repro import ARSystem, LinearSystem, prediction_error
-from repro.studies.plants import random_ar, random_state_space
+from repro.studies.plants import random_ar, random_state_space, whole_filter
 from repro.systems.laws import law_from_rest, steady_law
 
 PLANT = ARSystem([1, 0.5], [0.5, -0.2], 3.0)
@@ -104,7 +104,7 @@ def test_known_prediction_error():
 @given(generators, st.integers(1, 4))
 def test_a_hidden_state_stands_for_its_long_filter(rng, d):
     plant, estimate = random_state_space(rng, d), random_ar(rng, 3)
-    direct, unfolded = prediction_error(estimate, plant), prediction_error(estimate, plant.kalman_filter(130))
+    direct, unfolded = prediction_error(estimate, plant), prediction_error(estimate, whole_filter(plant))
     assert_allclose([direct.eps1, direct.eps2], [unfolded.eps1, unfolded.eps2], rtol=1e-7)
 
 

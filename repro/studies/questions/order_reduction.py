@@ -46,7 +46,7 @@ def _curves(run: Runner, shapes: list[tuple[int, int]]) -> Data:
 
 def measure(run: Runner) -> Data:
     orders, r = (
-        run.pick((12, 16, 24), (12, 16, 24, 32), (12, 16, 24, 32), (12, 16, 32, 64, 96)),
+        run.pick((12, 16, 24), (12, 16, 24, 32), (12, 16, 24, 32), (12, 16, 24, 32, 64)),
         run.pick(18, 24, 24, 32),
     )
     return {
