@@ -119,8 +119,9 @@ CLAIM = Claim(
         f"{d['marginal']['filter']:.3f} is stable but H*_unr is not, and ε₁ is infinite. For d = 1 to 8 and r = 4, "
         f"the excess error at ℓ = {d['ells'][-1]} is "
         f"{span([c['minimax'][-1].value / c['floor'] for c in d['by d']], '.1f')} times the floor that r sets, and "
-        "still falling where the floor is lowest. The constant C is the one fitted for Theorem 3.1, on plants with "
-        "no hidden state."
+        f"{span([c['ols'][-1].value / c['floor'] for c in d['by d']], '.1f')} times for least squares. The floor is "
+        "for zero input, and both methods also spend some of h on the tail of g*, so neither need reach it. The "
+        "constant C is the one fitted for Theorem 3.1, on plants with no hidden state."
     ),
     tightness=lambda d: f"loose: {max(c['tail constants'].max() for c in d['by r'] + d['by d']):.2f}·τ would do for 2τ",
 )

@@ -17,6 +17,7 @@ def draw(sheet: Sheet, data: Data) -> str:
         for colour, name in enumerate(cases["reference"][part]):
             panel.rows(list(cases), [case[part][name] for case in cases.values()], name, colour, 0.2 * (colour - 1))
         panel.threshold(ideal, "ideal")
+        panel.axes.locator_params("x", nbins=5)
         panel.axes.tick_params(labelleft=part == "coverage")
     return (
         f"95% bounds from the data cover {span(across(data, 'coverage'), '.1%')} of trials, at "

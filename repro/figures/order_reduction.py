@@ -18,7 +18,7 @@ def draw(sheet: Sheet, data: Data) -> str:
             panel.measured(sizes, curves[method], label if name == "r" else "", colour)
             panel.measured(sizes, curves[f"{method} reduced"], f"{label}, reduced" if name == "d" else "", colour + 4)
         panel.bound(sizes, curves[anchor][0].value * np.sqrt(np.array(sizes) / sizes[0]), f"√{name}")
-    return "Cutting the learned filter to order d trades its growth in r for growth in d"
+    return "Cutting to order d takes least squares from √r to √d; Algorithm 1 keeps part of its growth in r"
 
 
 PLOT = Plot("order-reduction", (QUESTION,), draw)

@@ -22,7 +22,7 @@ def draw(sheet: Sheet, data: Data) -> str:
                 curves[method][0].value * np.array(curves["law"]),
                 "√n + √m − 1" if colour else "",
             )
-    return "With n outputs and m inputs, the error grows like the norm of a noise matrix, √n + √m − 1"
+    return "With n outputs and m inputs, the error grows at most like the norm of a noise matrix, √n + √m − 1"
 
 
 PLOT = Plot("several-channels", (QUESTION,), draw, (1, 3))

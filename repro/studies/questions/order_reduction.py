@@ -59,7 +59,7 @@ def measure(run: Runner) -> Data:
 
 QUESTION = Question(
     id="order-reduction",
-    title="√r or √d?",
+    title="Does order reduction turn √r into √d?",
     place=3,
     setting=(
         f"A hidden state of dimension d, with poles on a circle of radius {RADIUS}. The learned filter is cut to the "
@@ -67,7 +67,7 @@ QUESTION = Question(
     ),
     measure=measure,
     answer=lambda d: (
-        f"Reduction trades the dependence on r for one on d. For d = {FIXED_D} and r up to {d['orders'][-1]}, the "
+        f"Yes for least squares, and in part for Algorithm 1. For d = {FIXED_D} and r up to {d['orders'][-1]}, the "
         f"exponent in r falls from {show(exponent(d['orders'], d['by r']['ols']))} to "
         f"{show(exponent(d['orders'], d['by r']['ols reduced']))} for least squares, and from "
         f"{show(exponent(d['orders'], d['by r']['minimax']))} to "
