@@ -89,6 +89,7 @@ def draw_fit(fit: FittedFilter, bound: ErrorBound | str, held: HeldOut | str, fo
                 1 + np.arange(len(correlation)),
             )
             panel.axes.bar(lags, correlation, 0.6, color=COLOURS[1])
+            panel.axes.margins(y=0.2)  # room for the legend
             for sign in (1, -1):
                 panel.bound(lags, sign * 1.96 / np.sqrt(fit.rows), "95% for white noise" if sign > 0 else "")
         whiteness = "pass as white" if fit.whiteness >= LEVEL else "are coloured"
