@@ -13,7 +13,7 @@ from measuring import duration, fresh_process, header, peak_megabytes, require_s
 import repro
 from repro.arrays import Floats
 from repro.kernels import gram, noise, rollouts
-from repro.kernels.lanes import lane_buffer
+from repro.kernels.lanes import WIDE_REGISTERS, lane_buffer
 from repro.learning.design import Design
 from repro.learning.estimators import minimax_problems
 from repro.learning.resources import serial_blas
@@ -148,7 +148,7 @@ def vector_instructions() -> None:
     """Compile the hot loops afresh, since cached code keeps no assembly, and count their packed multiply-adds."""
     lanes, cube, model = lane_buffer(1, 1), np.zeros((1, 1, 1)), PLANT._noise_model()
     loops = {
-        gram._eight_lags: (lanes, 0, 0, 0, 0, 0, lanes, lanes),
+        gram._eight_lags if WIDE_REGISTERS else gram._four_lags: (lanes, 0, 0, 0, 0, 0, lanes, lanes),
         noise._scalar_recursion: (cube, 1.0, lanes),
         noise._general_recursion: (model, lanes, lanes, lanes),
         rollouts._add_taps: (np.zeros(1), 0, np.zeros(1), np.zeros(1), 0, 0),

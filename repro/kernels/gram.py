@@ -10,7 +10,7 @@ Shifting both lags by one changes a sum over t only at its two ends, so
 
 from repro.arrays import Floats, Ints
 from repro.kernels.jit import kernel
-from repro.kernels.lanes import LANES, add, fma, load, mul, splat, store
+from repro.kernels.lanes import LANES, WIDE_REGISTERS, add, fma, load, mul, splat, store
 
 
 @kernel
@@ -27,6 +27,20 @@ def _eight_lags(s: Floats, a: int, b: int, lag: int, first: int, stop: int, w: F
         v1, v2, v3, v4, v5, v6, v7 = v0, v1, v2, v3, v4, v5, v6
     q = lag * len(s) + b
     for total in (s0, s1, s2, s3, s4, s5, s6, s7):
+        store(out, a, q, fma(total, load(w, 0, 0), load(out, a, q)))
+        q += len(s)
+
+
+@kernel
+def _four_lags(s: Floats, a: int, b: int, lag: int, first: int, stop: int, w: Floats, out: Floats) -> None:
+    # For narrower registers, from which eight sums and their window would spill. The bits are the same.
+    s0 = s1 = s2 = s3 = splat(0.0)
+    for t in range(first, stop):
+        now = load(s, a, t)
+        s0, s1 = fma(now, load(s, b, t - lag), s0), fma(now, load(s, b, t - lag - 1), s1)
+        s2, s3 = fma(now, load(s, b, t - lag - 2), s2), fma(now, load(s, b, t - lag - 3), s3)
+    q = lag * len(s) + b
+    for total in (s0, s1, s2, s3):
         store(out, a, q, fma(total, load(w, 0, 0), load(out, a, q)))
         q += len(s)
 
@@ -55,7 +69,11 @@ def accumulate(s: Floats, first: int, stop: int, weights: Floats, out: Floats) -
     for a in range(channels):
         for b in range(channels):
             for lag in range(0, lags - 7, 8):
-                _eight_lags(s, a, b, lag, first, stop, weights, out)
+                if WIDE_REGISTERS:
+                    _eight_lags(s, a, b, lag, first, stop, weights, out)
+                else:
+                    _four_lags(s, a, b, lag, first, stop, weights, out)
+                    _four_lags(s, a, b, lag + 4, first, stop, weights, out)
             for lag in range(lags - lags % 8, lags):
                 _one_lag(s, a, b, lag, first, stop, weights, out)
     plus = load(weights, 0, 0)

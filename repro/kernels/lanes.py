@@ -8,7 +8,7 @@ processor has. A *lane buffer* is a C-contiguous array of shape (i, j, LANES).
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
@@ -17,6 +17,11 @@ from repro.arrays import Floats
 
 LANES = 8
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+
+try:
+    WIDE_REGISTERS = bool(binding.get_host_cpu_features().get("avx512f"))  # one register holds all eight lanes
+except RuntimeError:  # LLVM cannot read every processor's features
+    WIDE_REGISTERS = False
 
 
 class _LanesType(types.Type):

@@ -5,9 +5,9 @@ import pytest
 from drawn import generators
 from hypothesis import given
 from hypothesis import strategies as st
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_array_equal
 
-from repro.kernels.gram import accumulate, add_segments, fold
+from repro.kernels.gram import _eight_lags, _four_lags, accumulate, add_segments, fold
 from repro.kernels.lanes import LANES, lane_buffer
 
 channels, orders = st.integers(1, 3), st.integers(0, 19)
@@ -37,6 +37,20 @@ def test_segments(rng, C, r, count, rows):
     add_segments(signals, starts, r + rows, lane_buffer(C, r + rows), lane_buffer(1, 1), sums)
     times = [start + r + t for start in starts for t in range(rows)]
     assert_allclose(folded(sums, C), naive.window_gram(signals, r, times), atol=1e-11)
+
+
+@given(generators, channels, st.integers(0, 9), st.integers(1, 25))
+def test_the_loops_for_wide_and_narrow_registers_give_the_same_bits(rng, C, lag, rows):
+    # A processor runs only one of the two in the tests above.
+    first, (a, b) = lag + 7, rng.integers(C, size=2)
+    s, weights = lane_buffer(C, first + rows), lane_buffer(1, 1)
+    wide, narrow = lane_buffer(C, (lag + 8) * C), lane_buffer(C, (lag + 8) * C)
+    s[:], weights[:] = rng.normal(size=s.shape), rng.normal(size=LANES)
+    wide[:] = narrow[:] = rng.normal(size=wide.shape)
+    _eight_lags(s, a, b, lag, first, first + rows, weights, wide)
+    for start in (lag, lag + 4):
+        _four_lags(s, a, b, start, first, first + rows, weights, narrow)
+    assert_array_equal(wide, narrow)
 
 
 def test_lane_buffers_start_on_a_cache_line():
