@@ -48,23 +48,52 @@ def add_convolution(taps: Floats, delay: int, x: Floats, y: Floats) -> None:
 
 
 @kernel
+def _single_steps(h: Floats, start: int, stop: int, y: Floats) -> None:
+    for t in range(start, stop):
+        for a in range(len(y)):
+            total, other = y[a, t], 0.0
+            for b in range(len(y)):
+                # Oldest lag first and in two sums, so that little waits for the previous output.
+                i = min(len(h), t) - 1
+                while i > 0:
+                    other += h[np.uint64(i), a, b] * y[b, np.uint64(t - 1 - i)]
+                    total += h[np.uint64(i - 1), a, b] * y[b, np.uint64(t - i)]
+                    i -= 2
+                if i == 0:
+                    total += h[0, a, b] * y[b, np.uint64(t - 1)]
+            y[a, t] = total + other
+
+
+@kernel
+def _fourfold_steps(h: Floats, start: int, stop: int, y: Floats) -> None:
+    # For one output and start ≥ taps ≥ 3. Four samples share one pass over all but their three newest lags.
+    taps = len(h)
+    for t in range(start, stop, 4):
+        past = y[t - taps : t]
+        s0, s1, s2, s3 = y[t], y[t + 1], y[t + 2], y[t + 3]
+        v0, v1, v2 = past[0], past[1], past[2]
+        for i in range(3, taps):
+            w, v3 = h[np.uint64(taps + 2 - i)], past[np.uint64(i)]
+            s0, s1, s2, s3 = s0 + w * v0, s1 + w * v1, s2 + w * v2, s3 + w * v3
+            v0, v1, v2 = v1, v2, v3
+        s0 = s0 + h[2] * v0 + h[1] * v1 + h[0] * v2
+        s1 = s1 + h[2] * v1 + h[1] * v2 + h[0] * s0
+        s2 = s2 + h[2] * v2 + h[1] * s0 + h[0] * s1
+        s3 = s3 + h[2] * s0 + h[1] * s1 + h[0] * s2
+        y[t], y[t + 1], y[t + 2], y[t + 3] = s0, s1, s2, s3
+
+
+@kernel
 def feed_back(h: Floats, start: int, y: Floats) -> None:
     """y[t] += Σ h[i] @ y[t − 1 − i], in place and in order of time, from `start` on."""
-    outputs = y.shape[1]
-    for k in range(y.shape[0]):
-        for t in range(start, y.shape[2]):
-            for a in range(outputs):
-                total, other = y[k, a, t], 0.0
-                for b in range(outputs):
-                    # Oldest lag first and in two sums, so that little waits for the previous output.
-                    i = min(len(h), t) - 1
-                    while i > 0:
-                        other += h[np.uint64(i), a, b] * y[k, b, np.uint64(t - 1 - i)]
-                        total += h[np.uint64(i - 1), a, b] * y[k, b, np.uint64(t - i)]
-                        i -= 2
-                    if i == 0:
-                        total += h[0, a, b] * y[k, b, np.uint64(t - 1)]
-                y[k, a, t] = total + other
+    _, outputs, length = y.shape
+    begin = min(max(start, len(h)), length) if outputs == 1 and len(h) >= 3 else length
+    end = length - (length - begin) % 4
+    for k in range(len(y)):
+        _single_steps(h, start, begin, y[k])
+        if begin < end:
+            _fourfold_steps(h[:, 0, 0], begin, end, y[k, 0])
+        _single_steps(h, end, length, y[k])
 
 
 @kernel

@@ -22,7 +22,8 @@ def test_convolution(rng, n, m, count, delay, T):
     assert_allclose(y, expected, atol=1e-12)
 
 
-@given(generators, channels, st.integers(0, 6), st.integers(0, 3), lengths)
+@given(generators, channels, st.integers(0, 6), st.integers(0, 8), lengths)
+@example(np.random.default_rng(0), 1, 6, 2, 21)  # single steps, then fourfold ones, then single again
 def test_feedback(rng, n, count, start, T):
     h, y = 0.2 * rng.normal(size=(count, n, n)), rng.normal(size=(2, n, T))
     expected = [naive.feed_back(h, run, start) for run in y]
