@@ -1,5 +1,6 @@
-"""The speed and memory of Algorithm 1. Run `python benchmarks/learning.py`; it takes about four minutes."""
+"""The speed and memory of Algorithm 1. Run `python benchmarks/learning.py`; it takes about five minutes."""
 
+import compileall
 import platform
 import re
 from concurrent.futures import ThreadPoolExecutor
@@ -132,6 +133,8 @@ def scaling() -> None:
     row("its peak memory", "ℓ = 64", f"{large:.0f} MB", f"{small:.0f} MB", f"{large / small:.2f}×", "")
     (seconds,), (peak,) = side_by_side(partial(peak_megabytes, SCRIPT.format(128, 256)), rounds=1)
     row("`learn`, r = 128, ℓ = 256", "", f"{duration(seconds)}, {peak:.0f} MB", "", "", "")
+    # pip leaves bytecode for the other side's libraries, but none for an editable install.
+    compileall.compile_dir(repro.__path__[0], quiet=1)
     sides = (
         partial(fresh_process, SCRIPT.format(2, 4)),
         partial(fresh_process, "import numpy, scipy.linalg, numba"),
