@@ -9,9 +9,9 @@ from sippy_unipi import system_identification
 
 import repro
 from repro.arrays import Floats
-from repro.cli.records import read_table
-from repro.learning.diagnostics import percent_fit
-from repro.learning.holdout import HELD_SHARE
+from repro.arx.diagnostics import percent_fit
+from repro.arx.holdout import HELD_SHARE
+from repro.tables import read_table
 
 # The file, its input columns and its output column, from 0.
 RECORDS = [

@@ -12,15 +12,15 @@ import plain_pipeline as plain
 from measuring import duration, fresh_process, header, peak_megabytes, require_same, row, side_by_side
 
 import repro
+from repro.algorithm1.design import Design
+from repro.algorithm1.estimators import minimax_problems
+from repro.algorithm1.solvers import solve
+from repro.algorithm1.sources import Recorder, Simulator
+from repro.algorithm1.statistics import Statistics, collect
 from repro.arrays import Floats
 from repro.kernels import gram, noise, rollouts
 from repro.kernels.lanes import WIDE_REGISTERS, lane_buffer
-from repro.learning.design import Design
-from repro.learning.estimators import minimax_problems
-from repro.learning.resources import serial_blas
-from repro.learning.solvers import solve
-from repro.learning.sources import Recorder, Simulator
-from repro.learning.statistics import Statistics, collect
+from repro.resources import serial_blas
 
 PLANT, DESIGN, THREADS = repro.ARSystem([1, 0.5], [0.5, -0.2]), Design.checked(32, 64, 26, 100), 2
 SAMPLES = DESIGN.rollouts * DESIGN.width
@@ -149,7 +149,7 @@ def scaling() -> None:
 
 def vector_instructions() -> None:
     """Compile the hot loops afresh, since cached code keeps no assembly, and count their packed multiply-adds."""
-    lanes, cube, model = lane_buffer(1, 1), np.zeros((1, 1, 1)), PLANT._noise_model()
+    lanes, cube, model = lane_buffer(1, 1), np.zeros((1, 1, 1)), PLANT.noise_model()
     loops = {
         gram._eight_lags if WIDE_REGISTERS else gram._four_lags: (lanes, 0, 0, 0, 0, 0, lanes, lanes),
         noise._scalar_recursion: (cube, 1.0, lanes),

@@ -13,7 +13,7 @@ from typing import Any
 
 from threadpoolctl import threadpool_info
 
-from repro.learning.resources import cores
+from repro.resources import cores
 
 
 def side_by_side(*sides: Callable[[], Any], rounds: int) -> tuple[list[float], list[Any]]:

@@ -8,10 +8,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import signal
 
 from repro import ARSystem
+from repro.algorithm1.design import Design
+from repro.algorithm1.sources import Simulator
+from repro.algorithm1.statistics import groups_per_job
 from repro.arrays import Floats
-from repro.learning.design import Design
-from repro.learning.sources import Simulator
-from repro.learning.statistics import groups_per_job
 
 
 def shared_noise(plant: ARSystem, design: Design, seed: int) -> Iterator[Floats]:

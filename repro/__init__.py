@@ -6,12 +6,12 @@ The names below are the public interface. Everything else in the package is inte
 from repro.startup import without_collection
 
 with without_collection():
-    from repro.learning.algorithm import LearnedFilter, learn
-    from repro.learning.bounds import ErrorBound
-    from repro.learning.fitted import FittedFilter
-    from repro.learning.fitting import fit
-    from repro.learning.model_file import load
-    from repro.learning.multisine import multisine
+    from repro.algorithm1.algorithm import LearnedFilter, learn
+    from repro.arx.fitted import FittedFilter
+    from repro.arx.fitting import fit
+    from repro.arx.model_file import load
+    from repro.arx.multisine import multisine
+    from repro.estimation.bounds import ErrorBound
     from repro.systems.autoregressive import ARSystem
     from repro.systems.errors import PredictionError, prediction_error
     from repro.systems.lengths import sufficient_length

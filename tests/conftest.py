@@ -5,7 +5,7 @@ import pytest
 from hypothesis import settings
 
 from repro.cli.main import main
-from repro.learning.resources import serial_blas
+from repro.resources import serial_blas
 
 settings.register_profile("suite", deadline=None, max_examples=40, derandomize=bool(os.environ.get("CI")))
 settings.load_profile("suite")
@@ -39,3 +39,16 @@ def command(capsys):
         return status, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture
+def drawn_series():
+    """Draw a plot from given measurements: {(panel title, label): Series}, and the figure's title."""
+    from repro.figures.sheet import Sheet
+
+    def draw(plot, *measurements):
+        sheet = Sheet(*plot.shape)
+        title = plot.draw(sheet, *measurements)
+        return {(series.panel, series.label): series for series in sheet.series}, title
+
+    return draw

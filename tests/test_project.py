@@ -8,7 +8,7 @@ import pytest
 
 import repro
 
-LAYERS = ["kernels", "systems", "learning", "studies", "claims", "figures", "cli"]
+LAYERS = "kernels systems estimation algorithm1 arx sweeps studies claims questions figures report cli".split()
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/library.md", "docs/fitting.md"])

@@ -1,16 +1,21 @@
-"""Holding a measurement against a bound."""
+"""Holding a measurement against a bound.
+
+An exact value is simply compared. A measurement with an interval has three outcomes against a
+one-sided bound: the whole interval is on the right side, or on the wrong side, or it straddles
+the bound. The last leaves the statement open.
+"""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
 from repro.arrays import Floats
-from repro.studies.intervals import Measured
+from repro.sweeps.intervals import Measured
 
-# The false-alarm rate of one statistical check. A test keeps the suite's total under 1 in 100.
+# The chance that one statistical check decides wrongly. A test keeps the suite's total under 1 in 100.
 ALPHA = 1e-4
 
 Role: TypeAlias = Literal["printed", "corrected", "supporting"]
@@ -19,7 +24,10 @@ Values: TypeAlias = float | Measured | Floats | Sequence[float | Measured]
 
 @dataclass(frozen=True)
 class Check:
-    """`role` says what it bears on: the statement as printed, its correction, or a side remark."""
+    """One comparison. `role` says what it bears on: the statement as printed, its correction, or a side remark.
+
+    A check that is neither `passed` nor `refuted` had too few trials to decide.
+    """
 
     role: Role
     name: str
@@ -28,41 +36,93 @@ class Check:
     relation: str
     against: float | tuple[float, float]
     passed: bool
+    refuted: bool
 
 
-def _check(role: Role, name: str, values: Values, low: float, high: float, *, surely: bool = False) -> Check:
-    """The worst of the values. They share the check's false-alarm rate, and NaN fails."""
+class _Reading(NamedTuple):
+    """A value and the ends of its interval. For an exact value the three are equal."""
+
+    value: float
+    low: float
+    high: float
+    exact: bool
+
+
+class _Outcome(NamedTuple):
+    """In this order, so that the largest of several outcomes is the worst."""
+
+    refuted: bool
+    not_passed: bool
+    excess: float
+    reading: _Reading
+
+
+def _readings(values: Values) -> list[_Reading]:
+    """Several values share the check's error rate."""
     items = list(values) if isinstance(values, Sequence | np.ndarray) else [values]
-    rows = []
+    readings = []
     for item in items:
-        interval = item.interval(ALPHA / len(items)) if isinstance(item, Measured) else None
-        value = item.value if isinstance(item, Measured) else float(item)
-        least, most = interval or (value, value)
-        excess = most - high if surely else max(least - high, low - most)
-        excess = math.inf if math.isnan(value) or math.isnan(excess) else excess
-        passed = excess < 0 if surely else excess <= 0
-        rows.append((not passed, max(value - high, low - value), value, interval))
-    failed, _, value, interval = max(rows, key=lambda row: row[:2])
-    if math.isfinite(low) and math.isfinite(high):
-        return Check(role, name, value, interval, "in", (float(low), float(high)), not failed)
-    relation = "<" if surely else "<=" if math.isfinite(high) else ">="
-    return Check(role, name, value, interval, relation, float(high if math.isfinite(high) else low), not failed)
+        if isinstance(item, Measured):
+            readings.append(_Reading(item.value, *item.interval(ALPHA / len(items)), exact=False))
+        else:
+            readings.append(_Reading(float(item), float(item), float(item), exact=True))
+    return readings
+
+
+def _outcome(reading: _Reading, excess: float, *, passed: bool, refuted: bool) -> _Outcome:
+    if np.isnan([reading.value, reading.low, reading.high]).any():
+        return _Outcome(True, True, math.inf, reading)
+    return _Outcome(bool(refuted), not passed, excess, reading)
+
+
+def _worst(
+    role: Role, name: str, outcomes: list[_Outcome], relation: str, against: float | tuple[float, float]
+) -> Check:
+    worst = max(outcomes)
+    reading = worst.reading
+    interval = None if reading.exact else (reading.low, reading.high)
+    return Check(role, name, reading.value, interval, relation, against, not worst.not_passed, worst.refuted)
 
 
 def at_most(role: Role, name: str, values: Values, bound: float) -> Check:
-    """Fails if a value, or the whole of its interval, lies above the bound."""
-    return _check(role, name, values, -math.inf, bound)
+    """Passes if every value is at most the bound, with the whole of its interval."""
+    outcomes = [
+        _outcome(each, each.value - bound, passed=each.high <= bound, refuted=each.low > bound)
+        for each in _readings(values)
+    ]
+    return _worst(role, name, outcomes, "<=", float(bound))
 
 
 def at_least(role: Role, name: str, values: Values, bound: float) -> Check:
-    return _check(role, name, values, bound, math.inf)
+    """Passes if every value is at least the bound, with the whole of its interval."""
+    outcomes = [
+        _outcome(each, bound - each.value, passed=each.low >= bound, refuted=each.high < bound)
+        for each in _readings(values)
+    ]
+    return _worst(role, name, outcomes, ">=", float(bound))
+
+
+def within(role: Role, name: str, values: Values, low: float, high: float) -> Check:
+    """Passes if every value lies between `low` and `high`, with the whole of its interval."""
+    outcomes = []
+    for each in _readings(values):
+        inside = low <= each.low and each.high <= high
+        outside = each.high < low or high < each.low
+        excess = max(each.value - high, low - each.value)
+        outcomes.append(_outcome(each, excess, passed=inside, refuted=outside))
+    return _worst(role, name, outcomes, "in", (float(low), float(high)))
 
 
 def near(role: Role, name: str, values: Values, target: float, tolerance: float = 0.0) -> Check:
-    """Fails if a value, or the whole of its interval, lies further than the tolerance from the target."""
-    return _check(role, name, values, target - tolerance, target + tolerance)
+    """A test of an equality: passes if every value, or some of its interval, is within the tolerance of the target.
 
-
-def surely_below(role: Role, name: str, values: Values, bound: float) -> Check:
-    """Passes only if every interval lies wholly below the bound."""
-    return _check(role, name, values, -math.inf, bound, surely=True)
+    Trials can refute an equality, and never establish it. So use this for exact values, and to hold
+    a simulation against an exact law. For a rate or a probability that a verdict rests on, use `within`.
+    """
+    low = target - tolerance
+    high = target + tolerance
+    outcomes = []
+    for each in _readings(values):
+        outside = each.high < low or high < each.low
+        outcomes.append(_outcome(each, abs(each.value - target), passed=not outside, refuted=outside))
+    return _worst(role, name, outcomes, "in", (float(low), float(high)))

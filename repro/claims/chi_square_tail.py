@@ -5,7 +5,7 @@ from scipy import stats
 
 from repro.claims.checks import Check, at_most
 from repro.claims.claim import Claim
-from repro.studies.runner import Data, Runner
+from repro.sweeps.runner import Data, Runner
 
 DIMENSIONS = np.array([1, 2, 10, 100, 10_000, 1_000_000])
 T = np.r_[0, np.geomspace(1e-3, 500, 120)]

@@ -1,78 +1,127 @@
 """What a claim is, and how its verdict follows from its checks."""
 
-import importlib
-import pkgutil
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Concatenate, Generic, Literal, TypeAlias, TypeVar
 
 import repro.claims
-from repro.claims.checks import Check
-from repro.studies.runner import Data, Runner
+from repro.claims.checks import Check, Role
+from repro.discovery import discover
+from repro.sweeps.runner import Runner
 
-Fault = Literal["real gap", "missing hypothesis", "expectation", "misprint"]
+Measurements = TypeVar("Measurements")
+
+Outcome: TypeAlias = Literal["holds", "fails", "not-supported", "open"]
+Fault: TypeAlias = Literal["real gap", "missing hypothesis", "expectation", "misprint", "inherited"]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Claim:
-    """One statement of the paper.
+class Claim(Generic[Measurements]):
+    """One statement of the paper, with the means to check it and to report the result.
 
-    `measure` does the work, and `judge` turns its data into checks. Each entry of `planted` is a
-    set of wrong keyword arguments for `judge`; every check that passes must fail under one of them.
-    `expected` records (as printed, corrected), and plays no part in the verdict.
+    Attributes
+    ----------
+    id, title
+        The name on the command line, and the heading on the page.
+    place
+        Sorts claims in the paper's order.
+    later_number
+        What the statement is called in the ALT 2020 text.
+    later_change
+        What that text changes in it, if anything.
+    statement, statement_math
+        The statement as printed: plain text, then formulas in LaTeX, one to a displayed line.
+    expected
+        The outcomes to expect, as printed and corrected. They play no part in the verdict.
+    measure
+        Does the work, and returns a typed record.
+    judge
+        Turns that record into checks. Its keyword arguments default to the right formulas.
+    planted
+        Named sets of wrong keyword arguments for `judge`. Every check that passes must fail under one.
+    evidence, tightness
+        The record in words: paragraphs, and a phrase for the table of verdicts.
+    fault
+        The kind of fault, if the statement fails as printed. "inherited" means that it fails only through
+        slips that other claims count already, and `inherits` names those claims.
+    correction, correction_math
+        The statement that we put in its place, like `statement` and `statement_math`.
+    derivation
+        The anchor of the correction's proof in docs/derivations.md. Without one it is called a conjecture.
+    worst_case
+        In words, the worst case that a search over plants found.
+    consequence
+        What the fault means for Theorem 3.1.
+    covers
+        Numbered statements that the claim checks, besides the one in its title.
     """
 
     id: str
     title: str
-    place: tuple[int, ...]  # sorts claims in the paper's order
+    place: tuple[int, ...]
+    later_number: str = ""
+    later_change: str = ""
     statement: str
-    expected: tuple[str, str | None]
-    measure: Callable[[Runner], Data]
-    judge: Callable[..., list[Check]]
-    planted: Mapping[str, Mapping[str, Any]]
-    evidence: Callable[[Data], str]
-    tightness: Callable[[Data], str]
+    statement_math: tuple[str, ...] = ()
+    expected: tuple[Outcome, Outcome | None]
+    measure: Callable[[Runner], Measurements]
+    judge: Callable[Concatenate[Measurements, ...], list[Check]]
+    planted: Mapping[str, Mapping[str, object]]
+    evidence: Callable[[Measurements], str]
+    tightness: Callable[[Measurements], str]
     fault: Fault | None = None
+    inherits: tuple[str, ...] = ()
     correction: str = ""
-    consequence: str = ""  # for the main theorem
-    covers: tuple[str, ...] = ()  # numbered statements besides the one in the title
+    correction_math: tuple[str, ...] = ()
+    derivation: str = ""
+    worst_case: Callable[[Measurements], str] | None = None
+    consequence: str = ""
+    covers: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
 class Verdict:
-    claim: Claim
-    data: Data
+    """A claim's checks on one set of measurements, and the outcomes that follow from them."""
+
+    claim: Claim[Any]
+    data: object
     checks: list[Check]
 
     @classmethod
-    def of(cls, claim: Claim, data: Data, **planted: Any) -> "Verdict":
+    def of(cls, claim: Claim[Measurements], data: Measurements, **planted: object) -> "Verdict":
+        """Judge `data`, with the wrong arguments `planted` if any are given."""
         return cls(claim, data, claim.judge(data, **planted))
 
-    def _outcome(self, role: str) -> str | None:
-        passed = [check.passed for check in self.checks if check.role == role]
-        return None if not passed else "holds" if all(passed) else "fails"
+    def _outcome(self, role: Role) -> Outcome | None:
+        checks = [check for check in self.checks if check.role == role]
+        if not checks:
+            return None
+        if all(check.passed for check in checks):
+            return "holds"
+        if any(check.refuted for check in checks):
+            return "fails"
+        return "open"
 
     @property
-    def as_printed(self) -> str:
+    def as_printed(self) -> Outcome:
+        """The outcome for the paper's own statement."""
         outcome = self._outcome("printed") or "open"
-        return "not-supported" if outcome == "fails" and self.claim.fault == "expectation" else outcome
+        if outcome == "fails" and self.claim.fault == "expectation":
+            return "not-supported"
+        return outcome
 
     @property
-    def corrected(self) -> str | None:
+    def corrected(self) -> Outcome | None:
+        """The outcome for our correction, if there is one."""
         return self._outcome("corrected")
 
     @property
     def as_expected(self) -> bool:
         """Whether both outcomes are the recorded ones, and every side remark checked out."""
-        return (self.as_printed, self.corrected) == self.claim.expected and self._outcome("supporting") != "fails"
+        remarks_hold = self._outcome("supporting") in (None, "holds")
+        return remarks_hold and (self.as_printed, self.corrected) == self.claim.expected
 
 
-def discover(package: Any, attribute: str) -> list[Any]:
-    """The value of `attribute` in every module of the package that has one."""
-    names = [module.name for module in pkgutil.iter_modules(package.__path__) if module.name != "__main__"]
-    modules = [importlib.import_module(f"{package.__name__}.{name}") for name in names]
-    return [getattr(module, attribute) for module in modules if hasattr(module, attribute)]
-
-
-def all_claims() -> list[Claim]:
+def all_claims() -> list[Claim[Any]]:
+    """Every claim in this folder, in the paper's order."""
     return sorted(discover(repro.claims, "CLAIM"), key=lambda claim: claim.place)

@@ -6,9 +6,9 @@ import numpy as np
 
 from repro.claims.checks import Check, at_most
 from repro.claims.claim import Claim
-from repro.studies.intervals import typical
 from repro.studies.proof_chain import measure_chain
-from repro.studies.runner import Data, Runner
+from repro.sweeps.intervals import geometric_mean
+from repro.sweeps.runner import Data, Runner
 from repro.systems.autoregressive import ARSystem, evaluate
 from repro.systems.errors import error_filters
 from repro.systems.norms import hinf_norm
@@ -62,5 +62,5 @@ CLAIM = Claim(
         f"With r = 1 and c = 26, a plant that delays by 26 more steps has error {d['on the grid']:.0e} at "
         f"every tested frequency and {d['anywhere']:.0f} between them."
     ),
-    tightness=lambda d: f"loses a factor {typical(d['chain']['cleared'] / d['chain']['error']).value:.1f}",
+    tightness=lambda d: f"loses a factor {geometric_mean(d['chain']['cleared'] / d['chain']['error']).value:.1f}",
 )

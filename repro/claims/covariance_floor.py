@@ -6,7 +6,7 @@ from scipy import linalg, optimize, signal
 from repro.arrays import Floats
 from repro.claims.checks import Check, at_least
 from repro.claims.claim import Claim
-from repro.studies.runner import Data, Runner
+from repro.sweeps.runner import Data, Runner
 
 ORDERS = (2, 4, 8, 16, 32, 64, 128)
 
@@ -37,7 +37,7 @@ def search(rng: np.random.Generator, r: int) -> Data:
 
 
 def measure(run: Runner) -> Data:
-    found = run.once(search, [{"r": r} for r in (2, 3, 5)])
+    found = run.untyped_once(search, [{"r": r} for r in (2, 3, 5)])
     floors, K = np.transpose([floor_and_K(np.r_[1.0, -0.5, np.zeros(r - 2)]) for r in ORDERS])
     return {
         "example": {"floor": floors, "K": K},

@@ -5,7 +5,7 @@ import numpy as np
 from repro.claims.checks import Check, at_most
 from repro.claims.claim import Claim
 from repro.studies.plants import random_state_space
-from repro.studies.runner import Data, Runner
+from repro.sweeps.runner import Data, Runner
 from repro.systems.state_space import LinearSystem
 
 
@@ -35,7 +35,7 @@ def filter_gaps(rng: np.random.Generator) -> Data:
 
 
 def measure(run: Runner) -> Data:
-    return run.sweep(filter_gaps, [{}], 40)[0]
+    return run.untyped_sweep(filter_gaps, [{}], 40)[0]
 
 
 def judge(data: Data, similar: str = "similar") -> list[Check]:

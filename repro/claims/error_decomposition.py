@@ -6,9 +6,9 @@ from scipy import linalg
 from repro.claims.checks import Check, at_least, at_most, near
 from repro.claims.claim import Claim
 from repro.studies.guarantee import expected_loss
-from repro.studies.intervals import mean
 from repro.studies.plants import random_ar, reference
-from repro.studies.runner import Data, Runner
+from repro.sweeps.intervals import mean
+from repro.sweeps.runner import Data, Runner
 from repro.systems.autoregressive import ARSystem
 from repro.systems.errors import prediction_error
 
@@ -40,12 +40,12 @@ def _ratio(found: Data, input_share: float = 1.0, noise_share: float = 1.0) -> n
 
 
 def measure(run: Runner) -> Data:
-    example = run.once(worst_case, [{"T": T, "example": True} for T in HORIZONS])
+    example = run.untyped_once(worst_case, [{"T": T, "example": True} for T in HORIZONS])
     return {
         "example": example,
         "ratios": [float(_ratio(found)) for found in example],
-        "random": run.sweep(worst_case, [{"T": 64, "example": False}], 100)[0],
-        "simulated": mean(run.sweep(simulated_loss, [{}], 40)[0]["ratio"]),
+        "random": run.untyped_sweep(worst_case, [{"T": 64, "example": False}], 100)[0],
+        "simulated": mean(run.untyped_sweep(simulated_loss, [{}], 40)[0]["ratio"]),
     }
 
 

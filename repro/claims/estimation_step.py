@@ -5,9 +5,9 @@ import numpy as np
 from repro.claims.checks import Check, at_most
 from repro.claims.claim import Claim
 from repro.studies.guarantee import DELTA
-from repro.studies.intervals import Share, share, typical
 from repro.studies.proof_chain import estimation_bounds, measure_chain
-from repro.studies.runner import Data, Runner
+from repro.sweeps.intervals import Share, geometric_mean, share
+from repro.sweeps.runner import Data, Runner
 from repro.systems.autoregressive import ARSystem
 from repro.systems.laws import steady_law
 
@@ -67,7 +67,7 @@ CLAIM = Claim(
         "identities (34) to (59) are otherwise confirmed as Hypothesis properties, up to the misprints listed."
     ),
     tightness=lambda d: (
-        f"loose: h_LS is at {typical(d['ratios'][1.0]['h']).value:.1e} of its bound, the worst "
-        f"frequency at {typical(d['ratios'][1.0]['frequency']).value:.1e}"
+        f"loose: h_LS is at {geometric_mean(d['ratios'][1.0]['h']).value:.1e} of its bound, the worst "
+        f"frequency at {geometric_mean(d['ratios'][1.0]['frequency']).value:.1e}"
     ),
 )

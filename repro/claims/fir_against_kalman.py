@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from repro.algorithm1.algorithm import learn
+from repro.arx.fitting import fit
 from repro.claims.checks import Check, at_least, at_most, near
 from repro.claims.claim import Claim
-from repro.learning.algorithm import learn
-from repro.learning.fitting import fit
-from repro.studies.intervals import mean
 from repro.studies.plants import scalar_state
-from repro.studies.runner import Data, Runner
+from repro.sweeps.intervals import mean
+from repro.sweeps.runner import Data, Runner
 from repro.systems.autoregressive import ARSystem
 
 POLES, SAMPLES, SETTLE = np.array([0.5, 0.8, 0.9, 0.95, 0.98]), 40_000, 1000
@@ -30,7 +30,7 @@ def squared_errors(rng: np.random.Generator, pole: float) -> Data:
 
 
 def measure(run: Runner) -> Data:
-    found = run.sweep(squared_errors, [{"pole": pole} for pole in POLES], 12)
+    found = run.untyped_sweep(squared_errors, [{"pole": pole} for pole in POLES], 12)
     return {
         "simulated": {name: [mean(samples[name]) for samples in found] for name in found[0]},
         "riccati": np.array([scalar_state(pole).kalman_filter(1).sigma ** 2 for pole in POLES]),

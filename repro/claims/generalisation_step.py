@@ -7,9 +7,9 @@ import numpy as np
 from repro.claims.checks import Check, at_most, near
 from repro.claims.claim import Claim
 from repro.studies.guarantee import DELTA
-from repro.studies.intervals import share, typical
 from repro.studies.proof_chain import LINKS, measure_chain
-from repro.studies.runner import Data, Runner
+from repro.sweeps.intervals import geometric_mean, share
+from repro.sweeps.runner import Data, Runner
 
 STEPS = ("cleared", "weighted", "triangle", "optimal", "concentrated")
 
@@ -20,8 +20,8 @@ def measure(run: Runner) -> Data:
     y, fitted, point = np.array([0.0, 1.0]), np.zeros(2), np.array([0.0, 1.0])
     return {
         "chain": chain,
-        "slack": {name: typical(chain[name] / chain[before]) for before, name in itertools.pairwise(LINKS)},
-        "total": {name: typical(chain[name] / chain["error"]) for name in LINKS},
+        "slack": {name: geometric_mean(chain[name] / chain[before]) for before, name in itertools.pairwise(LINKS)},
+        "total": {name: geometric_mean(chain[name] / chain["error"]) for name in LINKS},
         "difference": ((point - y) ** 2).sum() - ((fitted - y) ** 2).sum(),
         "quadratic form": ((point - fitted) ** 2).sum(),
     }
@@ -60,5 +60,7 @@ CLAIM = Claim(
         f"With M = I and y = (0, 1), the two sides of (102) are {d['difference']:.0f} and {d['quadratic form']:.0f}. "
         f"Corrected, every step was evaluated on {len(d['chain']['error'])} simulated experiments."
     ),
-    tightness=lambda d: f"loses a factor {typical(d['chain']['concentrated'] / d['chain']['cleared']).value:.1f}",
+    tightness=lambda d: (
+        f"loses a factor {geometric_mean(d['chain']['concentrated'] / d['chain']['cleared']).value:.1f}"
+    ),
 )

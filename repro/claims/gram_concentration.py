@@ -10,10 +10,10 @@ from repro.claims.checks import Check, at_least, at_most
 from repro.claims.claim import Claim
 from repro.kernels.hankel import lag_matrices
 from repro.studies.guarantee import DELTA, MARGIN
-from repro.studies.intervals import Quantile, share
 from repro.studies.plants import reference
-from repro.studies.runner import Data, Runner
 from repro.studies.trials import design_for, experiment
+from repro.sweeps.intervals import Quantile, share
+from repro.sweeps.runner import Data, Runner
 from repro.systems.laws import steady_moment
 
 EPS, BURN_IN, J = 0.5, 40, 3
@@ -48,7 +48,9 @@ def _size(r: int) -> float:
 
 
 def measure(run: Runner) -> Data:
-    training = run.sweep(one_time, [{"r": 2, "count": 80, "gain": g, "amplitude": (1.0, 0.0)} for g in (0.0, 1.0)], 400)
+    training = run.untyped_sweep(
+        one_time, [{"r": 2, "count": 80, "gain": g, "amplitude": (1.0, 0.0)} for g in (0.0, 1.0)], 400
+    )
     # Fit the C₁ of Lemma 5.1, and take C₂ = 2C₁ as its proof does.
     first = max(np.quantile(s["eps"], 1 - DELTA) for s in training) / (math.sqrt(_size(2) / 80) + _size(2) / 80)
     C = 2 * MARGIN * first
@@ -58,7 +60,7 @@ def measure(run: Runner) -> Data:
         "(65), r = 20": {"r": 20, "count": ell, "gain": 30.0, "amplitude": (1.0, 0.0)},
         "(66), r = 20": {"r": 20, "count": ell, "gain": 1000.0, "amplitude": (0.0, -1.0)},
     }
-    found = run.sweep(one_time, list(cases.values()), 60) + run.sweep(all_times, [{"ell": small}], 40)
+    found = run.untyped_sweep(one_time, list(cases.values()), 60) + run.untyped_sweep(all_times, [{"ell": small}], 40)
     eps = {name: samples["eps"] for name, samples in zip([*cases, "(67), (68), r = 2"], found, strict=True)}
     # r = 1 and h* = 0, so the sums are χ² with N and N·T degrees of freedom, where N = cℓr.
     N, T = 26 * small, 26

@@ -4,7 +4,7 @@ import itertools
 
 from repro.claims.checks import Check, at_least
 from repro.claims.claim import Claim
-from repro.studies.runner import Data, Runner
+from repro.sweeps.runner import Data, Runner
 from repro.systems.state_space import LinearSystem
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from repro.claims.checks import Check, at_most, near
 from repro.claims.claim import Claim
-from repro.studies.runner import Data, Runner
+from repro.sweeps.runner import Data, Runner
 
 SOLVER_TOLERANCE = 1e-6
 
@@ -36,7 +36,7 @@ def measure(run: Runner) -> Data:
     nodes = {"N = r": r, "N = r + 1": r + 1, "N = 2r": 2 * r, "N = ⌈4πr⌉": np.ceil(4 * np.pi * r).astype(int)}
     data: Data = {"r": r, "N": nodes["N = ⌈4πr⌉"], "worst": {}}
     for name, counts in nodes.items():
-        found = run.once(worst_polynomial, [{"r": int(a), "N": int(b)} for a, b in zip(r, counts, strict=True)])
+        found = run.untyped_once(worst_polynomial, [{"r": int(a), "N": int(b)} for a, b in zip(r, counts, strict=True)])
         data["worst"][name] = np.array([result["worst"] for result in found])
     return {
         **data,

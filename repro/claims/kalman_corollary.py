@@ -9,10 +9,10 @@ from repro.claims.checks import Check, at_least, at_most, near
 from repro.claims.claim import Claim
 from repro.studies import guarantee
 from repro.studies.guarantee import DELTA, settled
-from repro.studies.intervals import share, span, typical
 from repro.studies.plants import random_state_space, scalar_state
-from repro.studies.runner import Data, Runner
 from repro.studies.trials import errors
+from repro.sweeps.intervals import geometric_mean, share, span
+from repro.sweeps.runner import Data, Runner
 from repro.systems.laws import autocovariance
 from repro.systems.norms import h2_norm, hinf_norm
 from repro.systems.state_space import LinearSystem
@@ -35,7 +35,7 @@ def tail_term(plant: LinearSystem, r: int) -> float:
 
 
 def _learning_curve(run: Runner, plant: LinearSystem, r: int, ells: tuple[int, ...], C: float) -> Data:
-    found = run.sweep(errors, [{"plant": plant, "design": settled(plant, r, ell)} for ell in ells], 12)
+    found = run.untyped_sweep(errors, [{"plant": plant, "design": settled(plant, r, ell)} for ell in ells], 12)
     full, last = plant.kalman_filter(TAPS), found[-1]
     first, second = (C * bound for bound in guarantee.corrected_bounds(full, r, ells[-1], 26))
     kappa = (1 + 8 * math.pi / 26) * guarantee.conditioning(full)
@@ -45,7 +45,7 @@ def _learning_curve(run: Runner, plant: LinearSystem, r: int, ells: tuple[int, .
         "r": r,
         "floor": floor(plant, r),
         "lowest": min(s[f"{method} eps2"].min() ** 2 for s in found for method in ("minimax", "ols")),
-        **{method: [typical(s[f"{method} eps2"] ** 2) for s in found] for method in ("minimax", "ols")},
+        **{method: [geometric_mean(s[f"{method} eps2"] ** 2) for s in found] for method in ("minimax", "ols")},
         "tail constants": uncovered / tail_term(plant, r),
     }
 

@@ -4,9 +4,9 @@ import numpy as np
 
 from repro.claims.checks import Check, at_most, near
 from repro.claims.claim import Claim
-from repro.studies.intervals import mean, show
 from repro.studies.plants import random_state_space, scalar_state, whole_filter
-from repro.studies.runner import Data, Runner
+from repro.sweeps.intervals import mean, show
+from repro.sweeps.runner import Data, Runner
 from repro.systems.laws import steady_law
 
 PLANT = scalar_state(0.5)
@@ -35,8 +35,8 @@ def law_gaps(rng: np.random.Generator, d: int) -> Data:
 
 
 def measure(run: Runner) -> Data:
-    errors = run.sweep(squared_errors, [{}], 24)[0]
-    gaps = run.once(law_gaps, [{"d": d} for d in range(1, 9)])
+    errors = run.untyped_sweep(squared_errors, [{}], 24)[0]
+    gaps = run.untyped_once(law_gaps, [{"d": d} for d in range(1, 9)])
     state = PLANT.prediction_covariance.item()
     return {
         **{name: mean(values) for name, values in errors.items()},

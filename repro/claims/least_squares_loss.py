@@ -2,13 +2,13 @@
 
 import math
 
-from repro.claims.checks import Check, at_least, near, surely_below
+from repro.claims.checks import Check, at_least, at_most, near
 from repro.claims.claim import Claim
-from repro.studies.intervals import Mean, exponent, show, span, typical
-from repro.studies.limits import cramer_rao
+from repro.studies.cramer_rao import cramer_rao
 from repro.studies.plants import family, ringing
-from repro.studies.runner import Data, Runner
 from repro.studies.trials import design_for, errors, played_error, samples_in, trials_by_order
+from repro.sweeps.intervals import Mean, exponent, geometric_mean, show, span
+from repro.sweeps.runner import Data, Runner
 
 ELL, WITHIN_R = 2, ("resonant", "slow", "non-minimum-phase")
 SIGMAS = (100.0, 30.0, 10.0, 3.0, 1.0, 0.3, 0.1, 0.03, 0.01)
@@ -24,16 +24,16 @@ def _compare(run: Runner, name: str, orders: tuple[int, ...]) -> Data:
     ]
     scales = [math.sqrt(n / r) for r, n in zip(orders, sizes, strict=True)]
     trials = trials_by_order(orders, 80)
-    paired, played = run.sweep(errors, cases, trials), run.sweep(played_error, white, trials)
-    found: Data = {"ratio": [typical(s["minimax"] / s["ols"]) for s in paired]}
+    paired, played = run.untyped_sweep(errors, cases, trials), run.untyped_sweep(played_error, white, trials)
+    found: Data = {"ratio": [geometric_mean(s["minimax"] / s["ols"]) for s in paired]}
     for label, results, key in (
         ("minimax", paired, "minimax"),
         ("ols", paired, "ols"),
         ("white", played, "eps1"),
     ):
-        found[label] = [typical(s[key] * scale) for s, scale in zip(results, scales, strict=True)]
+        found[label] = [geometric_mean(s[key] * scale) for s, scale in zip(results, scales, strict=True)]
     for label, flag in (("ols limit", False), ("white limit", True)):
-        limits = run.once(cramer_rao, [{**case, "white": flag} for case in cases])
+        limits = run.untyped_once(cramer_rao, [{**case, "white": flag} for case in cases])
         found[label] = [limit["eps1"] * scale for limit, scale in zip(limits, scales, strict=True)]
     return found
 
@@ -41,12 +41,12 @@ def _compare(run: Runner, name: str, orders: tuple[int, ...]) -> Data:
 def measure(run: Runner) -> Data:
     orders = (2, 4, 8, 16, 32, 64, 128)[: run.pick(3, 5, 6, 7)]
     plants = [ringing(sigma) for sigma in SIGMAS]
-    biased = run.sweep(errors, [{"plant": p, "design": design_for(p, 8, ELL, burn_in=200)} for p in plants], 12)
+    biased = run.untyped_sweep(errors, [{"plant": p, "design": design_for(p, 8, ELL, burn_in=200)} for p in plants], 12)
     return {
         "orders": orders,
         "plants": {name: _compare(run, name, orders) for name in family(2)},
-        "biased": [typical(s["minimax"] / s["ols"]) for s in biased],
-        "biased eps2": [typical(s["minimax eps2"] / s["ols eps2"]) for s in biased],
+        "biased": [geometric_mean(s["minimax"] / s["ols"]) for s in biased],
+        "biased eps2": [geometric_mean(s["minimax eps2"] / s["ols eps2"]) for s in biased],
     }
 
 
@@ -69,7 +69,7 @@ def judge(data: Data, limit: float = 1.0, margin: float = 1.0, sigma: float = 1.
         at_least("printed", "exponent in r of least squares' ε₁·√(samples/r)", _exponents(data, "ols"), 0.5),
         near("corrected", "least squares' ε₁ / its Cramér–Rao limit", efficiencies, limit, 0.05),
         at_least("corrected", "Algorithm 1's ε₁ / least squares', plant within r taps", _ratios(data), margin),
-        surely_below("corrected", "the same ratio, plant far longer than r", data["biased"][SIGMAS.index(sigma)], 1),
+        at_most("corrected", "the same ratio, plant far longer than r", data["biased"][SIGMAS.index(sigma)], 1),
     ]
 
 

@@ -1,14 +1,14 @@
 """Theorem 3.1: the guarantee of Algorithm 1, end to end. Its rate in c has a module of its own."""
 
+from repro.algorithm1.design import Design
 from repro.claims.checks import Check, at_most, near
 from repro.claims.claim import Claim
-from repro.learning.design import Design
 from repro.studies import guarantee
 from repro.studies.guarantee import DELTA, settled
-from repro.studies.intervals import Mean, Quantile, exponent, show, span, typical
 from repro.studies.plants import reference
-from repro.studies.runner import Data, Runner
 from repro.studies.trials import design_for, errors, trials_by_order
+from repro.sweeps.intervals import Mean, Quantile, exponent, geometric_mean, show, span
+from repro.sweeps.runner import Data, Runner
 from repro.systems.autoregressive import ARSystem
 from repro.systems.lengths import prescribed_burn_in
 
@@ -18,11 +18,11 @@ TOO_LONG = ARSystem([0.0, 1.0], [0.0])  # with r = 1 no filter predicts y(2) = x
 
 def _rate(run: Runner, sizes: tuple[int, ...], shapes: list[tuple[int, int]], C: float) -> Data:
     plant, trials = reference(), trials_by_order([r for r, _ in shapes], 48)
-    found = run.sweep(errors, [{"plant": plant, "design": settled(plant, *shape)} for shape in shapes], trials)
+    found = run.untyped_sweep(errors, [{"plant": plant, "design": settled(plant, *shape)} for shape in shapes], trials)
     return {
         "sizes": sizes,
-        "eps1": [typical(samples["minimax"]) for samples in found],
-        "eps2": [typical(samples["minimax eps2"]) for samples in found],
+        "eps1": [geometric_mean(samples["minimax"]) for samples in found],
+        "eps2": [geometric_mean(samples["minimax eps2"]) for samples in found],
         "printed": [guarantee.printed_bounds(plant, *shape, 26)[0] for shape in shapes],
         "corrected": [C * guarantee.corrected_bounds(plant, *shape, 26)[0] for shape in shapes],
         "ell·T": [26 * r * ell for r, ell in shapes],

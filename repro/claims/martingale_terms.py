@@ -7,10 +7,10 @@ from repro.claims.checks import Check, at_most, near
 from repro.claims.claim import Claim
 from repro.kernels.hankel import lag_matrices
 from repro.studies.guarantee import DELTA
-from repro.studies.intervals import Quantile, mean, share
 from repro.studies.plants import reference
 from repro.studies.proof_chain import martingale_thresholds
-from repro.studies.runner import Data, Runner
+from repro.sweeps.intervals import Quantile, mean, share
+from repro.sweeps.runner import Data, Runner
 from repro.systems.laws import autocovariance
 
 R, ELL, T, BURN_IN, SIGMAS = 2, 2, 52, 40, (1.0, 10.0, 100.0, 1e3, 1e4)
@@ -35,7 +35,7 @@ def sums(rng: np.random.Generator, sigma: float) -> Data:
 
 
 def measure(run: Runner) -> Data:
-    found = run.sweep(sums, [{"sigma": sigma} for sigma in SIGMAS], 100)
+    found = run.untyped_sweep(sums, [{"sigma": sigma} for sigma in SIGMAS], 100)
     pairs = tuple(zip(("(71)", "(72)"), THRESHOLDS, strict=True))
     return {
         "ratios": [{name: samples[name] / threshold for name, threshold in pairs} for samples in found],

@@ -2,9 +2,9 @@
 
 from repro.claims.checks import Check, at_least, near
 from repro.claims.claim import Claim
-from repro.studies.intervals import exponent, show, typical
-from repro.studies.runner import Data, Runner
 from repro.studies.trials import design_for, errors
+from repro.sweeps.intervals import exponent, geometric_mean, show
+from repro.sweeps.runner import Data, Runner
 from repro.systems.autoregressive import ARSystem
 from repro.systems.errors import prediction_error
 
@@ -12,12 +12,12 @@ PLANT, ELLS = ARSystem([1.0], [1.0, -0.5]), (2, 16, 128)
 
 
 def measure(run: Runner) -> Data:
-    found = run.sweep(errors, [{"plant": PLANT, "design": design_for(PLANT, 2, ell)} for ell in ELLS], 40)
+    found = run.untyped_sweep(errors, [{"plant": PLANT, "design": design_for(PLANT, 2, ell)} for ell in ELLS], 40)
     nearly_right = {
         pole: prediction_error(ARSystem([1.0], [pole + 1e-9]), ARSystem([1.0], [pole])) for pole in (0.9, 1.0)
     }
     return {
-        "rate": exponent(ELLS, [typical(samples["minimax"]) for samples in found]),
+        "rate": exponent(ELLS, [geometric_mean(samples["minimax"]) for samples in found]),
         "inverse errors": {pole: 1 / error.eps1 for pole, error in nearly_right.items()},
     }
 

@@ -2,10 +2,10 @@
 
 from repro.claims.checks import Check, near
 from repro.claims.claim import Claim
-from repro.studies.intervals import exponent, show, typical
 from repro.studies.plants import reference
-from repro.studies.runner import Data, Runner
 from repro.studies.trials import design_for, errors
+from repro.sweeps.intervals import exponent, geometric_mean, show
+from repro.sweeps.runner import Data, Runner
 
 SIGMAS = (1e-3, 1.0, 1e3)
 
@@ -13,8 +13,8 @@ SIGMAS = (1e-3, 1.0, 1e3)
 def measure(run: Runner) -> Data:
     # With g* scaled too, only the units of y change.
     plants = [reference(sigma, gain=sigma) for sigma in SIGMAS]
-    found = run.sweep(errors, [{"plant": plant, "design": design_for(plant, 2, 4)} for plant in plants], 24)
-    norms = [typical(samples["minimax eps2"] / sigma) for samples, sigma in zip(found, SIGMAS, strict=True)]
+    found = run.untyped_sweep(errors, [{"plant": plant, "design": design_for(plant, 2, 4)} for plant in plants], 24)
+    norms = [geometric_mean(samples["minimax eps2"] / sigma) for samples, sigma in zip(found, SIGMAS, strict=True)]
     return {"rate": exponent(SIGMAS, norms)}
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from repro.claims.checks import Check, at_most, near
 from repro.claims.claim import Claim
-from repro.studies.runner import Data, Runner
+from repro.sweeps.runner import Data, Runner
 
 
 def quadratic_forms(rng: np.random.Generator, rank: int) -> Data:
@@ -18,7 +18,7 @@ def quadratic_forms(rng: np.random.Generator, rank: int) -> Data:
 
 
 def measure(run: Runner) -> Data:
-    singular, regular = run.sweep(quadratic_forms, [{"rank": 2}, {"rank": 4}], 200)
+    singular, regular = run.untyped_sweep(quadratic_forms, [{"rank": 2}, {"rank": 4}], 200)
     return {"all": np.r_[singular["value"], regular["value"]], **regular}
 
 

@@ -13,10 +13,10 @@ from scipy import integrate, optimize, special
 from repro.claims.checks import Check, at_most, near
 from repro.claims.claim import Claim
 from repro.studies.guarantee import DELTA, log_factor
-from repro.studies.intervals import exponent, share, show, typical
 from repro.studies.plants import reference
-from repro.studies.runner import Data, Runner
 from repro.studies.trials import design_for, errors
+from repro.sweeps.intervals import exponent, geometric_mean, share, show
+from repro.sweeps.runner import Data, Runner
 from repro.systems.autoregressive import ARSystem
 
 NOISE, ELL = ARSystem([0.0], [0.0]), 16
@@ -38,15 +38,18 @@ def midrange_quantile(c: float) -> float:
 
 def measure(run: Runner) -> Data:
     sizes, plant = (26, 52, 104, 208, 416, 832, 1664)[: run.pick(4, 5, 6, 7)], reference()
-    found = run.sweep(errors, [{"plant": plant, "design": design_for(plant, 2, 1, c, 30)} for c in sizes], 48)
-    small = run.sweep(errors, [{"plant": NOISE, "design": design_for(NOISE, 1, ELL, c, 0)} for c in (26, 104)], 300)
+    found = run.untyped_sweep(errors, [{"plant": plant, "design": design_for(plant, 2, 1, c, 30)} for c in sizes], 48)
+    small = run.untyped_sweep(
+        errors, [{"plant": NOISE, "design": design_for(NOISE, 1, ELL, c, 0)} for c in (26, 104)], 300
+    )
     quantiles = np.array([midrange_quantile(c) for c in FAR])
     scaled = {c: samples["minimax"] * math.sqrt(ELL * c) for c, samples in zip((26, 104), small, strict=True)}
     logs = np.array([log_factor(ELL, c) for c in FAR])
     return {
         "sizes": sizes,
         **{
-            m: [typical(s[m] * math.sqrt(2 * c)) for c, s in zip(sizes, found, strict=True)] for m in ("minimax", "ols")
+            m: [geometric_mean(s[m] * math.sqrt(2 * c)) for c, s in zip(sizes, found, strict=True)]
+            for m in ("minimax", "ols")
         },
         "reduced": {c: (values, midrange_quantile(c)) for c, values in scaled.items()},
         "quantiles": quantiles,

@@ -8,8 +8,8 @@ from scipy import stats
 from repro.claims.checks import Check, at_least, at_most
 from repro.claims.claim import Claim
 from repro.studies.guarantee import MARGIN
-from repro.studies.intervals import Quantile, share
-from repro.studies.runner import Data, Runner
+from repro.sweeps.intervals import Quantile, share
+from repro.sweeps.runner import Data, Runner
 
 U = 3.0
 FAILURE = 2 * math.exp(-U)
@@ -29,7 +29,7 @@ def radius(r: float, m: int) -> float:
 
 def measure(run: Runner) -> Data:
     sizes = TRAINING + HELD_OUT
-    found = run.sweep(deviations, [{"r": r, "m": m} for r, m in sizes], 12)
+    found = run.untyped_sweep(deviations, [{"r": r, "m": m} for r, m in sizes], 12)
     eps = {size: samples["eps"].ravel() for size, samples in zip(sizes, found, strict=True)}
     needed = {size: Quantile(values / radius(*size), 1 - FAILURE) for size, values in eps.items()}
     m = np.array(COUNTS)

@@ -5,7 +5,7 @@ import numpy as np
 from repro.claims.checks import Check, at_most
 from repro.claims.claim import Claim
 from repro.studies.plants import random_ar
-from repro.studies.runner import Data, Runner
+from repro.sweeps.runner import Data, Runner
 from repro.systems.autoregressive import ARSystem
 from repro.systems.norms import hinf_norm
 
@@ -18,7 +18,7 @@ def norms(rng: np.random.Generator) -> Data:
 
 
 def measure(run: Runner) -> Data:
-    return {**run.sweep(norms, [{}], 100)[0], "norm": hinf_norm(STABLE.h), "radius": STABLE.pole_radius}
+    return {**run.untyped_sweep(norms, [{}], 100)[0], "norm": hinf_norm(STABLE.h), "radius": STABLE.pole_radius}
 
 
 def judge(data: Data, power: float = 1.0) -> list[Check]:

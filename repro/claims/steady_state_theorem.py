@@ -6,9 +6,9 @@ from repro.claims.checks import Check, at_most
 from repro.claims.claim import Claim
 from repro.studies import guarantee
 from repro.studies.guarantee import DELTA, settled
-from repro.studies.intervals import exponent, show, span
 from repro.studies.plants import reference
-from repro.studies.runner import Data, Runner
+from repro.sweeps.intervals import exponent, show, span
+from repro.sweeps.runner import Data, Runner
 
 SIGMAS = (1.0, 1e2, 1e4)
 # An experiment this close to steady state in total variation cannot be told from it in any number of our trials.

@@ -6,7 +6,7 @@ from scipy import signal
 from repro.claims.checks import Check, at_most
 from repro.claims.claim import Claim
 from repro.studies.plants import random_ar
-from repro.studies.runner import Data, Runner
+from repro.sweeps.runner import Data, Runner
 from repro.systems.lengths import scaled_norm, sufficient_length
 
 EPS, CUT, TAPS = 0.01, 10, 4096
@@ -29,7 +29,7 @@ def tails(rng: np.random.Generator) -> Data:
 
 
 def measure(run: Runner) -> Data:
-    return run.sweep(tails, [{}], 24)[0]
+    return run.untyped_sweep(tails, [{}], 24)[0]
 
 
 def _ratios(data: Data, power: float = 1.0) -> np.ndarray:

@@ -8,10 +8,10 @@ import numpy as np
 from repro.claims.checks import Check, at_least, at_most
 from repro.claims.claim import Claim
 from repro.studies.guarantee import DELTA
-from repro.studies.intervals import span
 from repro.studies.plants import reference, resonant
-from repro.studies.runner import Data, Runner
 from repro.studies.total_variation import divergence, experiment_distance, rollout_laws, scalar_distance
+from repro.sweeps.intervals import span
+from repro.sweeps.runner import Data, Runner
 from repro.systems.autoregressive import ARSystem
 from repro.systems.lengths import prescribed_burn_in, sufficient_burn_in
 
@@ -43,7 +43,7 @@ def measure(run: Runner) -> Data:
     # With one pole, y(1) carries the whole difference between the laws, so the true distance is a scalar one.
     laws = [rollout_laws(PLANTS["pole 0.5"], 0.0, int(L), 1, T) for L in BURN_INS]
     noise_tail, input_tail = (POLE ** (BURN_INS + k) / (1 - POLE) for k in (2, 1))
-    found = dict(zip(PLANTS, run.once(burn_ins, [{"plant": plant} for plant in PLANTS.values()]), strict=True))
+    found = dict(zip(PLANTS, run.untyped_once(burn_ins, [{"plant": plant} for plant in PLANTS.values()]), strict=True))
     quiet = int(found["σ = 1e-10"]["printed"])
     return {
         "true": np.array([scalar_distance(*pair) for pair in laws]),

@@ -4,7 +4,7 @@ import numpy as np
 
 from repro.claims.checks import Check, at_most
 from repro.claims.claim import Claim
-from repro.studies.runner import Data, Runner
+from repro.sweeps.runner import Data, Runner
 
 GRID = 32  # points for each unit of distance
 
@@ -32,7 +32,7 @@ def bound(a: np.ndarray, n: int, spread: float = 2.0) -> np.ndarray:
 
 def measure(run: Runner) -> Data:
     steps = (4, 16, 64, 256)[: run.pick(3, 4, 4, 4)]
-    found = run.once(best_attack, [{"n": n} for n in steps])
+    found = run.untyped_once(best_attack, [{"n": n} for n in steps])
     return {"walks": {n: {**walk, "bound": bound(walk["a"], n)} for n, walk in zip(steps, found, strict=True)}}
 
 

@@ -8,8 +8,8 @@ from typing import Any
 
 from repro.claims.claim import Verdict, all_claims
 from repro.cli.measuring import choose, measure_all
-from repro.learning.model_file import plain
-from repro.studies.runner import open_runner
+from repro.json_values import plain
+from repro.sweeps.runner import open_runner
 
 
 def as_json(verdict: Verdict) -> dict[str, Any]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from repro.arrays import Floats
 from repro.cli.output import note
-from repro.cli.records import ReadOptions, Table, read_table
+from repro.tables import ReadOptions, Table, read_table
 
 
 @dataclass(frozen=True, eq=False)

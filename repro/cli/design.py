@@ -2,8 +2,8 @@
 
 import argparse
 
+from repro.arx.multisine import crest_factor, multisine
 from repro.cli.output import note, require_writable, write_csv
-from repro.learning.multisine import crest_factor, multisine
 
 
 def run(args: argparse.Namespace) -> int:

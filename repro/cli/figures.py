@@ -6,10 +6,11 @@ import sys
 from repro.claims.claim import Claim, Verdict, all_claims
 from repro.cli.measuring import choose, measure_all
 from repro.cli.output import require_writable
-from repro.cli.report import all_questions, render
 from repro.figures.plot import all_plots, write_plot
 from repro.files import write_atomically
-from repro.studies.runner import Data, open_runner
+from repro.questions.question import all_questions
+from repro.report.page import render
+from repro.sweeps.runner import Data, open_runner
 
 
 def run(args: argparse.Namespace) -> int:

@@ -6,14 +6,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from repro.arx.fitted import FittedFilter
+from repro.arx.fitting import fit
+from repro.arx.holdout import HeldOut, hold_out
+from repro.arx.model_file import describe
+from repro.arx.summary import bound_or_reason
 from repro.cli.columns import Run, has_names, open_table, select
 from repro.cli.output import note, require_writable
 from repro.files import write_atomically
-from repro.learning.fitted import FittedFilter
-from repro.learning.fitting import fit
-from repro.learning.holdout import HeldOut, hold_out
-from repro.learning.model_file import describe
-from repro.learning.summary import bound_or_reason
 
 CONFIDENCE, PLOT_FORMATS, MOST_PLOTTED_OUTPUTS = 0.95, (".png", ".pdf", ".svg"), 8
 

@@ -3,14 +3,14 @@
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from tqdm import tqdm
 
 from repro.claims.claim import Claim
-from repro.learning.resources import serial_blas
-from repro.studies.questions.question import Question
-from repro.studies.runner import Data, Runner
+from repro.questions.question import Question
+from repro.resources import serial_blas
+from repro.sweeps.runner import Data, Runner
 
 T = TypeVar("T")
 
@@ -22,7 +22,7 @@ def choose(names: Sequence[str], known: Mapping[str, T], kind: str) -> list[T]:
     return [known[name] for name in dict.fromkeys(name.lower() for name in names) or known]
 
 
-def measure_all(run: Runner, sources: Sequence[Claim | Question]) -> Iterator[tuple[str, Data]]:
+def measure_all(run: Runner, sources: Sequence[Claim[Any] | Question[Any]]) -> Iterator[tuple[str, Data]]:
     """(id, data) as each finishes. A few run at once, so that workers do not idle between sweeps."""
     live, cells = sys.stderr.isatty(), 0
     layout = "{n}/{total} measured |{bar}| {elapsed}{postfix}"

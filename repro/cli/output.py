@@ -11,7 +11,7 @@ from typing import Literal
 
 from repro.arrays import Floats
 from repro.files import write_atomically
-from repro.learning.summary import printable
+from repro.text import printable
 
 
 def note(text: str) -> None:

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from repro.arx.model_file import load
 from repro.cli.columns import has_names, open_table, select
 from repro.cli.output import note, require_writable, write_csv
-from repro.learning.model_file import load
 
 
 def run(args: argparse.Namespace) -> int:

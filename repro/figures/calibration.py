@@ -1,10 +1,10 @@
 """The calibration of the error bound."""
 
 from repro.figures.plot import Plot
-from repro.figures.style import Sheet
-from repro.studies.intervals import span
-from repro.studies.questions.calibration import CONFIDENCE, QUESTION, across
-from repro.studies.runner import Data
+from repro.figures.sheet import Sheet
+from repro.questions.calibration import CONFIDENCE, QUESTION, across
+from repro.sweeps.intervals import span
+from repro.sweeps.runner import Data
 
 
 def draw(sheet: Sheet, data: Data) -> str:

@@ -8,8 +8,8 @@ from repro.claims import (
     vector_azuma,
 )
 from repro.figures.plot import Plot
-from repro.figures.style import Sheet
-from repro.studies.runner import Data
+from repro.figures.sheet import Sheet
+from repro.sweeps.runner import Data
 
 
 def draw(sheet: Sheet, covariance: Data, gram: Data, chi: Data, azuma: Data, sums: Data) -> str:

@@ -1,9 +1,10 @@
 """The cost of an accuracy."""
 
 from repro.figures.plot import Plot
-from repro.figures.style import METHODS, Sheet
-from repro.studies.questions.cost import ELLS, QUESTION, TARGET, R
-from repro.studies.runner import Data
+from repro.figures.sheet import Sheet
+from repro.figures.style import METHODS
+from repro.questions.cost import ELLS, QUESTION, TARGET, R
+from repro.sweeps.runner import Data
 
 
 def draw(sheet: Sheet, data: Data) -> str:

@@ -4,8 +4,8 @@ import numpy as np
 
 from repro.claims import error_decomposition, sufficient_length
 from repro.figures.plot import Plot
-from repro.figures.style import Sheet
-from repro.studies.runner import Data
+from repro.figures.sheet import Sheet
+from repro.sweeps.runner import Data
 
 
 def draw(sheet: Sheet, data: Data, lengths: Data) -> str:

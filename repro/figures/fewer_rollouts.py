@@ -1,9 +1,10 @@
 """From one rollout to the paper's number."""
 
 from repro.figures.plot import Plot
-from repro.figures.style import METHODS, Sheet
-from repro.studies.questions.fewer_rollouts import INPUTS, QUESTION, R
-from repro.studies.runner import Data
+from repro.figures.sheet import Sheet
+from repro.figures.style import METHODS
+from repro.questions.fewer_rollouts import INPUTS, QUESTION, R
+from repro.sweeps.runner import Data
 
 
 def draw(sheet: Sheet, data: Data) -> str:

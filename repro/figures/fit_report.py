@@ -7,13 +7,14 @@ import warnings
 import matplotlib as mpl
 import numpy as np
 
-from repro.figures.style import COLOURS, STYLE, Sheet
-from repro.learning.bounds import ErrorBound
-from repro.learning.fitted import FittedFilter
-from repro.learning.holdout import HELD_SHARE, HeldOut
-from repro.learning.misfit import LEVEL
-from repro.learning.summary import printable
+from repro.arx.fitted import FittedFilter
+from repro.arx.holdout import HELD_SHARE, HeldOut
+from repro.estimation.bounds import ErrorBound
+from repro.estimation.misfit import LEVEL
+from repro.figures.sheet import Sheet
+from repro.figures.style import COLOURS, STYLE
 from repro.systems.autoregressive import evaluate
+from repro.text import printable
 
 MOST_POINTS = 2000
 
@@ -83,7 +84,7 @@ def draw_fit(fit: FittedFilter, bound: ErrorBound | str, held: HeldOut | str, fo
         for i, name in enumerate(map(_short, fit.output_names)):
             _response(sheet, fit, bound, i, name)
             _prediction(sheet, held, i, name)
-            correlation = fit._diagnostics.autocorrelation[i]
+            correlation = fit.diagnostics.autocorrelation[i]
             panel, lags = (
                 sheet.panel("Residual correlation", "lag", f"autocorrelation, {name}", log=""),
                 1 + np.arange(len(correlation)),

@@ -2,8 +2,8 @@
 
 from repro.claims.kalman_corollary import CLAIM, FAR
 from repro.figures.plot import Plot
-from repro.figures.style import Sheet
-from repro.studies.runner import Data
+from repro.figures.sheet import Sheet
+from repro.sweeps.runner import Data
 
 
 def draw(sheet: Sheet, data: Data) -> str:

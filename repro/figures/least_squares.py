@@ -4,8 +4,8 @@ import numpy as np
 
 from repro.claims.least_squares_loss import CLAIM, SIGMAS
 from repro.figures.plot import Plot
-from repro.figures.style import Sheet
-from repro.studies.runner import Data
+from repro.figures.sheet import Sheet
+from repro.sweeps.runner import Data
 
 
 def draw(sheet: Sheet, data: Data) -> str:

@@ -2,9 +2,9 @@
 
 from repro.claims.main_theorem import CLAIM, ELLS, SIGMAS
 from repro.figures.plot import Plot
-from repro.figures.style import Sheet
+from repro.figures.sheet import Sheet
 from repro.studies.guarantee import DELTA
-from repro.studies.runner import Data
+from repro.sweeps.runner import Data
 
 
 def draw(sheet: Sheet, data: Data) -> str:

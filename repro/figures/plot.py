@@ -10,15 +10,15 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-import matplotlib as mpl
-
 import repro.figures
-from repro.claims.claim import Claim, discover
-from repro.figures.style import STYLE, Sheet
+from repro.claims.claim import Claim
+from repro.discovery import discover
+from repro.figures.sheet import Sheet
+from repro.figures.style import house_style
 from repro.files import write_atomically
-from repro.studies.cells import library_versions
-from repro.studies.questions.question import Question
-from repro.studies.runner import Data
+from repro.questions.question import Question
+from repro.sweeps.cells import library_versions
+from repro.sweeps.runner import Data
 from repro.version import __version__
 
 
@@ -27,7 +27,7 @@ class Plot:
     """`draw` gets a sheet and the data of each source, and returns the title: the finding."""
 
     name: str
-    sources: tuple[Claim | Question, ...]
+    sources: tuple[Claim[Any] | Question[Any], ...]
     draw: Callable[..., str]
     shape: tuple[int, int] = (1, 2)
 
@@ -47,7 +47,7 @@ def _strict(value: Any) -> Any:
 
 def write_plot(plot: Plot, data: Mapping[str, Data], folder: Path, seed: int, effort: str) -> None:
     """NAME.png, NAME.pdf, and NAME.json with every plotted number."""
-    with mpl.rc_context(STYLE):
+    with house_style():
         sheet = Sheet(*plot.shape)
         title = plot.draw(sheet, *(data[source.id] for source in plot.sources))
         sheet.finish(title, f"effort: {effort}; seed {seed}; bars are 95% intervals")
@@ -62,5 +62,8 @@ def write_plot(plot: Plot, data: Mapping[str, Data], folder: Path, seed: int, ef
     }
     head = {"title": title, "effort": effort, "seed": seed, "versions": versions | library_versions()}
     lines = [f" {json.dumps(key)}: {json.dumps(value, ensure_ascii=False)}" for key, value in head.items()]
-    series = ",\n".join(f"  {json.dumps(_strict(entry), ensure_ascii=False)}" for entry in sheet.series)
+    series = ",\n".join(
+        f"  {json.dumps(_strict({k: v for k, v in vars(entry).items() if v is not None}), ensure_ascii=False)}"
+        for entry in sheet.series
+    )
     write_atomically(folder / f"{plot.name}.json", "{\n" + ",\n".join(lines) + f',\n "series": [\n{series}\n ]\n}}\n')

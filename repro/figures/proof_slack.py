@@ -3,9 +3,9 @@
 from repro.claims import clearing_denominators, estimation_step
 from repro.claims.generalisation_step import CLAIM
 from repro.figures.plot import Plot
-from repro.figures.style import Sheet
+from repro.figures.sheet import Sheet
 from repro.studies.proof_chain import LINKS
-from repro.studies.runner import Data
+from repro.sweeps.runner import Data
 
 
 def draw(sheet: Sheet, data: Data, *_: Data) -> str:

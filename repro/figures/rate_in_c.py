@@ -4,8 +4,9 @@ import numpy as np
 
 from repro.claims.rate_in_c import CLAIM, FAR
 from repro.figures.plot import Plot
-from repro.figures.style import METHODS, Sheet
-from repro.studies.runner import Data
+from repro.figures.sheet import Sheet
+from repro.figures.style import METHODS
+from repro.sweeps.runner import Data
 
 
 def draw(sheet: Sheet, data: Data) -> str:

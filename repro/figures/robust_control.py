@@ -1,10 +1,10 @@
 """Identify, then control."""
 
 from repro.figures.plot import Plot
-from repro.figures.style import Sheet
-from repro.studies.intervals import span
-from repro.studies.questions.robust_control import LENGTHS, QUESTION
-from repro.studies.runner import Data
+from repro.figures.sheet import Sheet
+from repro.questions.robust_control import LENGTHS, QUESTION
+from repro.sweeps.intervals import span
+from repro.sweeps.runner import Data
 
 DESIGNS = {"trusting": "trusts the estimate", "robust": "robust to the 95% band"}
 

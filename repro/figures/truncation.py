@@ -2,8 +2,8 @@
 
 from repro.claims import covariance_floor, truncation
 from repro.figures.plot import Plot
-from repro.figures.style import Sheet
-from repro.studies.runner import Data
+from repro.figures.sheet import Sheet
+from repro.sweeps.runner import Data
 
 
 def draw(sheet: Sheet, floor: Data, data: Data) -> str:

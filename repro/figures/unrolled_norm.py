@@ -3,9 +3,10 @@
 import numpy as np
 
 from repro.figures.plot import Plot
-from repro.figures.style import METHODS, Sheet
-from repro.studies.questions.unrolled_norm import NORMS, QUESTION
-from repro.studies.runner import Data
+from repro.figures.sheet import Sheet
+from repro.figures.style import METHODS
+from repro.questions.unrolled_norm import NORMS, QUESTION
+from repro.sweeps.runner import Data
 
 
 def draw(sheet: Sheet, data: Data) -> str:

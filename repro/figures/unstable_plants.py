@@ -1,9 +1,10 @@
 """Poles at and beyond 1."""
 
 from repro.figures.plot import Plot
-from repro.figures.style import METHODS, Sheet
-from repro.studies.questions.unstable_plants import HORIZONS, POLES, QUESTION
-from repro.studies.runner import Data
+from repro.figures.sheet import Sheet
+from repro.figures.style import METHODS
+from repro.questions.unstable_plants import HORIZONS, POLES, QUESTION
+from repro.sweeps.runner import Data
 
 
 def draw(sheet: Sheet, data: Data) -> str:

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from repro.algorithm1.design import Design
 from repro.arrays import Floats
-from repro.learning.design import Design
-from repro.studies.cells import Samples
-from repro.studies.intervals import Mean, Share, share, typical
 from repro.studies.plants import reference
-from repro.studies.runner import Runner
 from repro.studies.trials import both_filters, design_for, errors
+from repro.sweeps.cells import Samples
+from repro.sweeps.intervals import Mean, Share, geometric_mean, share
+from repro.sweeps.runner import Runner
 from repro.systems.autoregressive import ARSystem
 from repro.systems.lengths import sufficient_burn_in
 from repro.systems.norms import hinf_norm
@@ -71,7 +71,7 @@ class Needed:
 
 
 def needed(run: Runner, cases: dict[str, tuple[ARSystem, Design]], trials: int) -> list[Needed]:
-    found = run.sweep(errors, [{"plant": plant, "design": design} for plant, design in cases.values()], trials)
+    found = run.untyped_sweep(errors, [{"plant": plant, "design": design} for plant, design in cases.values()], trials)
     return [Needed.of(name, *case, samples) for (name, case), samples in zip(cases.items(), found, strict=True)]
 
 
@@ -115,4 +115,4 @@ def _printed_need(rng: np.random.Generator, plant: ARSystem, design: Design, pul
 def printed_constants(run: Runner, cases: list[tuple[ARSystem, Design]], pulse: float) -> list[Mean]:
     """The C that (29) needs as printed, for an input that is a single pulse of this height."""
     settings = [{"plant": plant, "design": design, "pulse": pulse} for plant, design in cases]
-    return [typical(found["constant"]) for found in run.sweep(_printed_need, settings, 24)]
+    return [geometric_mean(found["constant"]) for found in run.untyped_sweep(_printed_need, settings, 24)]

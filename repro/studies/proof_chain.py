@@ -4,16 +4,17 @@ import math
 
 import numpy as np
 
-from repro.learning.algorithm import regressor_layout
-from repro.learning.bounds import noise_moment, sensitivities
-from repro.learning.design import Design
-from repro.learning.estimators import as_system, frequency_fits, minimax_problems, zero_input_fit
-from repro.learning.solvers import solve
-from repro.studies.cells import Samples
+from repro.algorithm1.algorithm import regressor_layout
+from repro.algorithm1.design import Design
+from repro.algorithm1.estimators import frequency_fits, minimax_problems, zero_input_fit
+from repro.algorithm1.solvers import solve
+from repro.estimation.bounds import noise_moment, sensitivities
+from repro.estimation.least_squares import as_system
 from repro.studies.guarantee import DELTA, settled
 from repro.studies.plants import reference
-from repro.studies.runner import Runner
 from repro.studies.trials import experiment
+from repro.sweeps.cells import Samples
+from repro.sweeps.runner import Runner
 from repro.systems.autoregressive import ARSystem, evaluate
 from repro.systems.errors import error_filters
 from repro.systems.norms import hinf_norm
@@ -99,4 +100,4 @@ def links(rng: np.random.Generator, plant: ARSystem, design: Design) -> dict[str
 def measure_chain(run: Runner, sigma: float = 1.0) -> tuple[Design, Samples]:
     plant = reference(sigma)
     design = settled(plant, 4, 32)
-    return design, run.sweep(links, [{"plant": plant, "design": design}], 60)[0]
+    return design, run.untyped_sweep(links, [{"plant": plant, "design": design}], 60)[0]

@@ -1,20 +1,22 @@
 """The trials that several claims and questions share."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
+from repro.algorithm1.design import Design
+from repro.algorithm1.estimators import minimax_problems, pooled_fit
+from repro.algorithm1.solvers import solve
+from repro.algorithm1.sources import Simulator
+from repro.algorithm1.statistics import Statistics, collect
 from repro.arrays import Floats
+from repro.arx.runs import lagged_gram
+from repro.estimation.least_squares import LeastSquares, as_system
 from repro.kernels.rollouts import add_noise
-from repro.learning.design import Design
-from repro.learning.estimators import LeastSquares, as_system, minimax_problems, pooled_fit
-from repro.learning.minimax import psd_root
-from repro.learning.records import lagged_gram
-from repro.learning.solvers import solve
-from repro.learning.sources import Simulator
-from repro.learning.statistics import Statistics, collect
+from repro.linear_algebra import psd_root
 from repro.systems.autoregressive import ARSystem
-from repro.systems.errors import prediction_error
+from repro.systems.errors import PredictionError, prediction_error
 from repro.systems.state_space import KnownSystem
 
 # Half of Algorithm 1's rollouts have no input, and the others a sinusoid of power 1/2.
@@ -38,6 +40,31 @@ def both_filters(rng: np.random.Generator, plant: KnownSystem, design: Design) -
         "minimax": as_system(theta, design.r, pooled.noise, plant.scalar),
         "ols": as_system(pooled.theta, design.r, pooled.noise, plant.scalar),
     }
+
+
+class MethodFilters(NamedTuple):
+    """What the two methods make of the same rollouts."""
+
+    minimax: ARSystem
+    ols: ARSystem
+
+
+class MethodErrors(NamedTuple):
+    """The true errors of the two methods on the same rollouts."""
+
+    minimax: PredictionError
+    ols: PredictionError
+
+
+def method_filters(rng: np.random.Generator, plant: KnownSystem, design: Design) -> MethodFilters:
+    """Algorithm 1 and pooled least squares, on the same rollouts."""
+    return MethodFilters(**both_filters(rng, plant, design))
+
+
+def method_errors(rng: np.random.Generator, plant: KnownSystem, design: Design) -> MethodErrors:
+    """A trial: ε₁ and ε₂ of both methods."""
+    filters = method_filters(rng, plant, design)
+    return MethodErrors(prediction_error(filters.minimax, plant), prediction_error(filters.ols, plant))
 
 
 def errors(rng: np.random.Generator, plant: KnownSystem, design: Design) -> dict[str, float]:
@@ -68,7 +95,7 @@ def played_error(
         else:
             x[:] = np.resize(period, width)
         starts = width * np.arange(len(x))
-        signals = np.stack([plant._respond(x, rng).ravel(), x.ravel()])
+        signals = np.stack([plant.respond(x, rng).ravel(), x.ravel()])
         gram += lagged_gram(signals, np.column_stack([starts + burn_in, starts + width]), r)
     order = np.r_[3 : 2 * r + 2 : 2, 2 : 2 * r + 2 : 2, 0]
     found = LeastSquares.from_factor(psd_root(gram[np.ix_(order, order)]), 1, samples)

@@ -10,7 +10,7 @@ from repro.arrays import Complexes, Floats, Seed
 from repro.kernels.noise import NoiseModel
 from repro.kernels.rollouts import add_convolution, add_noise, feed_back
 from repro.systems.innovation import InnovationForm, spectral_radius
-from repro.systems.signals import (
+from repro.validation import (
     as_batch,
     covariance_factor,
     frozen,
@@ -108,7 +108,7 @@ class ARSystem:
         if is_ragged(x):
             return [self.simulate(run, rng) for run in x]  # type: ignore[union-attr]
         batch, restore = as_batch(x, "x", self.inputs, scalar=self.scalar)
-        return restore(self._respond(batch, rng))
+        return restore(self.respond(batch, rng))
 
     def predict(self, x: ArrayLike | None, y: ArrayLike) -> Any:
         """The prediction of each y[t] from the past, aligned with y. NaN marks what needs a missing value."""
@@ -181,15 +181,15 @@ class ARSystem:
         add_convolution(b[delay:], delay, x, y)
         return y
 
-    def _respond(self, x: Floats, rng: np.random.Generator | None) -> Floats:
+    def respond(self, x: Floats, rng: np.random.Generator | None) -> Floats:
         """Outputs (rollouts, n, T) for checked inputs; their mean if there is no generator."""
         y = self._forced(x)
         if rng is not None:
-            add_noise(rng, self._noise_model().output, y)
+            add_noise(rng, self.noise_model().output, y)
         feed_back(self._taps()[1], 0, y)
         return y
 
-    def _noise_model(self) -> NoiseModel:
+    def noise_model(self) -> NoiseModel:
         n, h = self.outputs, self._taps()[1]
         mixing = np.ones((1, 1)) if n == 1 else covariance_factor(self.correlation, "correlation")
         used = np.flatnonzero(h.any(axis=(1, 2))).max(initial=-1) + 1

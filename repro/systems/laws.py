@@ -59,7 +59,7 @@ def law_from_rest(system: KnownSystem, x: Floats, first: int = 0) -> Gaussian:
         if t >= 0:
             covariance[t:, t] += rows[: length - t] @ state @ c
             covariance[t, t:] = covariance[t:, t]
-    return Gaussian(system._respond(np.array(x, float)[None, None], None)[0, 0, first:], covariance)
+    return Gaussian(system.respond(np.array(x, float)[None, None], None)[0, 0, first:], covariance)
 
 
 def steady_law(system: KnownSystem, omega: float, amplitude: complex, times: Floats) -> Gaussian:

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from repro.arrays import Floats
 from repro.systems.autoregressive import ARSystem
 from repro.systems.norms import hinf_norm, is_stable
-from repro.systems.signals import real_array
 from repro.systems.state_space import KnownSystem
+from repro.validation import real_array
 
 LONGEST_BURN_IN = 2**22
 

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from repro.arrays import Complexes, Floats
 from repro.systems.peaks import peak
-from repro.systems.signals import real_array
+from repro.validation import real_array
 
 # A pole nearer to the circle than rounding of the coefficients can tell counts as on it.
 _ON_THE_CIRCLE = 1e-15

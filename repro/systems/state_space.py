@@ -13,7 +13,7 @@ from repro.kernels.noise import NoiseModel
 from repro.kernels.rollouts import add_noise, add_state_response
 from repro.systems.autoregressive import ARSystem
 from repro.systems.innovation import InnovationForm, spectral_radius
-from repro.systems.signals import (
+from repro.validation import (
     as_batch,
     covariance_factor,
     frozen,
@@ -50,7 +50,7 @@ class LinearSystem:
             if matrix.shape != shape or not matrix.size:
                 raise ValueError(f"with {d} states and {n} outputs {name} must be {shape}, not {matrix.shape}")
             vars(self)[name] = frozen(matrix)
-        self._noise_model()
+        self.noise_model()
 
     @property
     def inputs(self) -> int:
@@ -90,7 +90,7 @@ class LinearSystem:
         if is_ragged(x):
             return [self.simulate(run, rng) for run in x]  # type: ignore[union-attr]
         batch, restore = as_batch(x, "x", self.inputs, scalar=self.scalar)
-        return restore(self._respond(batch, rng))
+        return restore(self.respond(batch, rng))
 
     def innovation_form(self) -> InnovationForm:
         """The same law of outputs, driven by the Kalman filter's innovations."""
@@ -115,16 +115,16 @@ class LinearSystem:
             return ARSystem(g[:, 0, 0], h[:, 0, 0], sigma[0])
         return ARSystem(g, h, sigma, correlation=form.noise / np.outer(sigma, sigma))
 
-    def _respond(self, x: Floats, rng: np.random.Generator | None) -> Floats:
+    def respond(self, x: Floats, rng: np.random.Generator | None) -> Floats:
         """Outputs (rollouts, n, T) for checked inputs; their mean if there is no generator."""
-        model, y = self._noise_model(), np.zeros((len(x), self.outputs, x.shape[2]))
+        model, y = self.noise_model(), np.zeros((len(x), self.outputs, x.shape[2]))
         process = np.zeros((len(self.A), 0)) if rng is None else model.process
         add_state_response(rng or generator(0), model.A, owned(self.B), model.C, process, x, y)
         if rng is not None:
             add_noise(rng, model.output, y)
         return y
 
-    def _noise_model(self) -> NoiseModel:
+    def noise_model(self) -> NoiseModel:
         output, process = covariance_factor(self.R, "R"), covariance_factor(self.Q, "Q")
         no_taps = np.zeros((0, self.outputs, self.outputs))
         return NoiseModel(no_taps, output, owned(self.A), owned(self.C), process)

@@ -1,13 +1,11 @@
 import re
 
-import numpy as np
 import pytest
 
-from repro.claims.checks import at_least, at_most, near, surely_below
 from repro.claims.claim import all_claims
-from repro.claims.findings import FINDINGS, MISPRINTS
-from repro.cli.report import all_questions, escaped
-from repro.studies.intervals import Share
+from repro.questions.question import all_questions
+from repro.report.findings import FINDINGS, MISPRINTS
+from repro.report.page import escaped
 
 NUMBERED = [
     *("Problem 2.1", "Definition 2.2", "Definition 2.3", "Lemma 2.4", "Definition 2.5", "Lemma 2.6"),
@@ -44,11 +42,3 @@ def test_the_published_words_are_the_codes(root):
     for _, head, text in FINDINGS:
         assert f"**{escaped(head)}** {escaped(text)}" in report
         assert f"**{escaped(head)}** {escaped(text)}" in readme
-
-
-def test_how_checks_decide():
-    assert at_most("printed", "", Share(12, 100), 0.1).passed
-    assert not at_most("printed", "", Share(40, 100), 0.1).passed
-    assert not surely_below("printed", "", Share(8, 100), 0.1).passed
-    assert at_least("printed", "", [3.0, 0.5, 2.0], 1).measured == 0.5
-    assert not any(check("printed", "", [0.0, np.nan], 0).passed for check in (at_most, at_least, near))

@@ -7,7 +7,7 @@ import pytest
 from repro.claims.checks import ALPHA
 from repro.claims.claim import Verdict, all_claims
 from repro.cli.measuring import measure_all
-from repro.studies.runner import open_runner
+from repro.sweeps.runner import open_runner
 
 pytestmark = pytest.mark.claims
 each_claim = pytest.mark.parametrize("claim", all_claims(), ids=lambda claim: claim.id)

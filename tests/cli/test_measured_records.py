@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 from statsmodels.tsa.ardl import ARDL
 
-from repro.cli.records import read_table
+from repro.tables import read_table
 
 
 @pytest.fixture

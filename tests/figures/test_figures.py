@@ -3,8 +3,8 @@ import re
 
 import pytest
 
-from repro.cli.report import all_questions
 from repro.figures.plot import all_plots
+from repro.questions.question import all_questions
 
 
 @pytest.mark.claims

@@ -1,0 +1,97 @@
+"""The experiment of Algorithm 1: which inputs are played, and how often."""
+
+import math
+import numbers
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from repro.arrays import Complexes, Floats, Ints
+from repro.kernels.groups import sinusoids
+from repro.validation import whole_number
+
+
+def rollout_length(r: int, c: float) -> int:
+    """T = c·r, checked against the algorithm's conditions."""
+    if not isinstance(c, numbers.Real) or not 4 * math.pi < float(c) < math.inf:
+        raise ValueError(f"c must be a number above 4π ≈ 12.57 (the theorem wants 8π ≈ 25.13), not {c!r}")
+    T = round(float(c) * r)
+    if abs(c * r - T) > 1e-9 * T or T % 2:
+        raise ValueError(f"c·r must be an even integer, but {c}·{r} = {c * r:g}; try c = {2 * math.ceil(c / 2)}")
+    return T
+
+
+@dataclass(frozen=True)
+class Design:
+    """ℓ·T zero inputs, then ℓ cosines and ℓ sines for each j in 0 … T/2, on each input in turn.
+
+    A rollout covers the times −burn_in … T. A *group* is the 2ℓ rollouts of one j and one input.
+    """
+
+    r: int
+    ell: int
+    T: int
+    burn_in: int
+    inputs: int = 1
+
+    @classmethod
+    def checked(cls, r: int, ell: int, c: float, burn_in: int, inputs: int = 1) -> "Design":
+        r, ell = whole_number(r, "r", 1), whole_number(ell, "ell", 1)
+        burn_in, inputs = whole_number(burn_in, "burn_in", 0), whole_number(inputs, "inputs", 1)
+        return cls(r, ell, rollout_length(r, c), burn_in, inputs)
+
+    @property
+    def width(self) -> int:
+        """Samples in a rollout."""
+        return self.burn_in + self.T + 1
+
+    @property
+    def first(self) -> int:
+        """The index of the first output that is regressed: time 1, or later if lags would precede the start.
+
+        The paper leaves those lags undefined. Zeros in their place would break the rank-2 input block.
+        """
+        return max(self.burn_in + 1, self.r)
+
+    @property
+    def rows(self) -> int:
+        """Regression rows in a rollout: T, unless burn_in < r − 1."""
+        return self.width - self.first
+
+    @property
+    def spare_lags(self) -> int:
+        """Lags past r that are kept for the zero input, to test whether r was enough."""
+        return min(3 + -(self.r + 4) % 8, self.first - self.r)  # the kernel takes lags in eights
+
+    @property
+    def groups(self) -> int:
+        return (self.T // 2 + 1) * self.inputs
+
+    @property
+    def rollouts(self) -> int:
+        return self.ell * (self.T + 2 * self.groups)
+
+    @cached_property
+    def circle(self) -> Complexes:
+        """The T-th roots of unity, with the sine exactly zero at j = T/2."""
+        circle: Complexes = np.exp(2j * np.pi * np.arange(self.T) / self.T)
+        circle[self.T // 2] = -1
+        return circle
+
+    def labels(self, groups: range) -> tuple[Ints, Ints]:
+        """The frequency index j and the input channel of each group."""
+        return np.divmod(np.arange(groups.start, groups.stop, dtype=np.int64), self.inputs)
+
+    def signals(self, groups: range) -> Floats:
+        """The cosine and sine input of each group: (groups, 2, inputs, width)."""
+        x = np.zeros((len(groups), 2, self.inputs, self.width))
+        sinusoids(self.circle, *self.labels(groups), self.burn_in, x)
+        return x
+
+    def input_phasors(self) -> Complexes:
+        """e^{−iω·lag} for lags 1 … r on each group's own input: (groups, r·inputs)."""
+        j, channel = self.labels(range(self.groups))
+        phasors = np.zeros((self.groups, self.r, self.inputs), complex)
+        phasors[np.arange(self.groups), :, channel] = self.circle[np.outer(j, -np.arange(1, self.r + 1)) % self.T]
+        return phasors.reshape(self.groups, -1)

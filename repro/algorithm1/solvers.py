@@ -1,0 +1,67 @@
+"""Solving a min-max problem with a certificate: the fast method, and cvxpy as reference and fallback."""
+
+import warnings
+
+import numpy as np
+
+from repro.algorithm1.interior_point import interior_point
+from repro.algorithm1.minimax import Problem, Solution, lower_bound
+from repro.arrays import Floats
+from repro.linear_algebra import psd_root, qr_triangle
+from repro.resources import require_memory
+
+SOLVERS = ("auto", "cvxpy")
+CERTIFIED_GAP = 1e-7
+
+
+def require_memory_for_cvxpy(constraints: int, size: int) -> None:
+    """Clarabel and cvxpy keep several sparse copies of every constraint's factor."""
+    require_memory(200.0 * constraints * size**2, "solving with cvxpy", "use a smaller r, or solver='auto'")
+
+
+def cone_program(problem: Problem) -> tuple[Floats, Floats]:
+    """(u, multipliers) from cvxpy and Clarabel, with one second-order cone a constraint."""
+    import cvxpy as cp  # slow to load
+
+    count, _, p = problem.rows.shape
+    require_memory_for_cvxpy(count, len(problem.shift))
+    affine = np.column_stack([problem.select, problem.shift])
+    blocks = np.concatenate([problem.rows, -problem.targets[:, :, None]], axis=2)
+    if len(affine):
+        factors = psd_root(problem.grams * problem.weights[:, None, None]) @ affine
+        used = affine.any(axis=0)
+        triangles = qr_triangle(factors[:, :, used])
+        factors = np.zeros((*triangles.shape[:2], p + 1))
+        factors[:, :, used] = triangles
+        blocks = np.concatenate([blocks, factors], axis=1)
+    flat = blocks.reshape(-1, p + 1)
+    u, t = cp.Variable(p), cp.Variable()
+    images = cp.reshape(flat[:, :p] @ u + flat[:, p], blocks.shape[:2], order="C")
+    cones = cp.SOC(t * np.ones(count), images, axis=1)
+    try:
+        cp.Problem(cp.Minimize(t), [cones]).solve(solver=cp.CLARABEL)
+    except cp.SolverError as error:
+        raise ValueError(f"Clarabel could not solve the min-max step: {error}") from None
+    if u.value is None:
+        raise ValueError("Clarabel found no solution of the min-max step; rescale the plant's signals")
+    return u.value, np.ravel(cones.dual_value[0])
+
+
+def solve(problem: Problem, solver: str = "auto") -> Solution:
+    """The minimiser, with a duality gap that is computed here and not taken from the solver."""
+    scaled, centre, basis, unit = problem.normalised()
+    if unit == 0:
+        return Solution(centre, 0.0, 0.0, "least-squares")
+    name = "cvxpy" if solver == "cvxpy" else "interior-point"
+    u, dual = cone_program(scaled) if solver == "cvxpy" else interior_point(scaled)
+    value, bound = scaled.objective(u), lower_bound(scaled, u, dual)
+    if solver != "cvxpy" and not value - bound <= CERTIFIED_GAP * value:
+        warnings.warn(
+            f"the interior-point method left a relative duality gap of {1 - bound / value:.1e}; falling back on cvxpy",
+            RuntimeWarning,
+            stacklevel=2,
+        )
+        return solve(problem, "cvxpy")
+    theta = centre + basis @ u
+    objective = problem.objective(theta)
+    return Solution(theta, objective, max(objective - unit * bound, 0.0), name)

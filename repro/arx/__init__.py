@@ -1,0 +1,1 @@
+"""Fitting logged runs by least squares."""

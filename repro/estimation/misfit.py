@@ -1,0 +1,38 @@
+"""Tests of whether a filter's orders suffice. They decide whether its error bound can be trusted."""
+
+import math
+
+import numpy as np
+
+from repro.arrays import Floats
+from repro.linear_algebra import psd_root
+
+LEVEL = 0.005  # of each test, so that a right model draws a caveat at most once in 100 fits
+
+
+def chi_square_tail(statistic: float, freedom: int) -> float:
+    """P(χ² ≥ statistic), as a finite series. Importing scipy.special would take longer than a small `learn`."""
+    if freedom <= 0 or not statistic > 0:
+        return 1.0
+    half, odd = statistic / 2, freedom % 2
+    powers = (k + odd / 2 for k in range(freedom // 2))
+    series = sum(math.exp(power * math.log(half) - half - math.lgamma(power + 1)) for power in powers)
+    return min(odd * math.erfc(math.sqrt(half)) + series, 1.0)
+
+
+def whitener(noise: Floats) -> Floats:
+    """W such that residuals @ W have unit covariance, as far as they vary at all."""
+    scale = np.sqrt(np.diag(noise))
+    scale = np.where(scale > 0, scale, 1.0)
+    return np.asarray(np.linalg.pinv(psd_root(noise / np.outer(scale, scale)), rcond=1e-6) / scale[:, None])
+
+
+def caveats(whiteness: float, independence: float) -> tuple[str, ...]:
+    """The two p-values in words, where they are small."""
+    tests = ((whiteness, "coloured"), (independence, "correlated with earlier inputs"))
+    found = " and ".join(f"{words} ({format_p(p)})" for p, words in tests if p < LEVEL)
+    return (f"the residuals are {found}, so the order is too low or the plant is not linear",) if found else ()
+
+
+def format_p(p: float) -> str:
+    return "p < 1e-12" if p < 1e-12 else f"p = {p:.2g}"

@@ -1,1 +1,0 @@
-"""Data in, filter out: input design, sufficient statistics, least squares, min-max and error bounds."""

@@ -1,0 +1,1 @@
+"""The text of paper_claims.md."""

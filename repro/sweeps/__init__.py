@@ -1,0 +1,1 @@
+"""Running trials: seeds, cells, the store, clusters and intervals."""

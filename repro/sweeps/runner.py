@@ -1,0 +1,133 @@
+"""The one way in which Monte Carlo work is run."""
+
+import math
+import threading
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, as_completed
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeAlias, TypeVar, get_type_hints
+
+import numpy as np
+
+from repro.resources import thread_count
+from repro.sweeps.cells import Cell, Samples, Trial, code_version, compute
+from repro.sweeps.executors import dask_cluster, local_processes
+from repro.sweeps.job import Job
+from repro.sweeps.packing import unpack
+from repro.sweeps.store import Store
+
+T = TypeVar("T")
+Data: TypeAlias = dict[str, Any]
+
+# The multiple of each sweep's trials. Verdicts are sized, and their false-alarm rate stated, for "check".
+EFFORTS = {"quick": 0.125, "check": 1.0, "default": 2.0, "full": 6.0}
+FEWEST_TRIALS = 4
+MOST_TRIALS_IN_A_CELL = 250
+
+
+@dataclass
+class Runner:
+    """Runs sweeps for one seed and effort. With no executor it computes in the calling thread."""
+
+    seed: int = 0
+    effort: str = "check"
+    executor: Executor | None = None
+    store: Store | None = None
+    on_cell: Callable[[], object] = lambda: None
+    _cells: dict[str, Future[Samples]] = field(default_factory=dict)
+    _lock: threading.Lock = field(default_factory=threading.Lock)
+
+    def pick(self, quick: T, check: T, default: T, full: T) -> T:
+        """The value for this run's effort."""
+        return dict(zip(EFFORTS, (quick, check, default, full), strict=True))[self.effort]
+
+    def sweep(self, jobs: Sequence[Job[T]], trials: int | Sequence[int]) -> list[list[T]]:
+        """For each job, the results of independent trials.
+
+        `trials` is one count, or one for each job. The effort multiplies it.
+        """
+        if isinstance(trials, int):
+            trials = [trials] * len(jobs)
+        return self._results(jobs, [self._blocks(count) for count in trials])
+
+    def once(self, jobs: Sequence[Job[T]]) -> list[T]:
+        """One result for each job, whatever the effort: for searches and exact computations."""
+        return [results[0] for results in self._results(jobs, [[range(1)]] * len(jobs))]
+
+    def _blocks(self, trials: int) -> list[range]:
+        """The trials of each cell. The cuts do not depend on the effort, so efforts share their cells."""
+        count = max(math.ceil(trials * EFFORTS[self.effort]), FEWEST_TRIALS)
+        size = min(max(trials // 4, 1), MOST_TRIALS_IN_A_CELL)
+        return [range(start, min(start + size, count)) for start in range(0, count, size)]
+
+    def _results(self, jobs: Sequence[Job[T]], blocks: Sequence[list[range]]) -> list[list[T]]:
+        cells = [
+            Cell(job.trial, job.setting, self.seed, block)
+            for job, own_blocks in zip(jobs, blocks, strict=True)
+            for block in own_blocks
+        ]
+        finished = iter(self._run(cells))
+        results = []
+        for job, own_blocks in zip(jobs, blocks, strict=True):
+            kind = get_type_hints(job.trial)["return"]
+            results.append([result for _ in own_blocks for result in unpack(next(finished), kind)])
+        return results
+
+    def untyped_sweep(
+        self, trial: Trial, settings: Sequence[Mapping[str, Any]], trials: int | Sequence[int]
+    ) -> list[Samples]:
+        """For each setting, the results of `trial(rng, **setting)` stacked over trials.
+
+        `trials` is one count, or one for each setting; the effort multiplies it.
+        """
+        counts, cells = [trials] * len(settings) if isinstance(trials, int) else trials, []
+        for setting, base in zip(settings, counts, strict=True):
+            count, size = max(math.ceil(base * EFFORTS[self.effort]), 4), min(max(base // 4, 1), 250)
+            blocks = [range(start, min(start + size, count)) for start in range(0, count, size)]
+            cells.append([Cell(trial, setting, self.seed, block) for block in blocks])
+        done = iter(self._run([cell for own in cells for cell in own]))
+        grouped = [[next(done) for _ in own] for own in cells]
+        return [{name: np.concatenate([part[name] for part in parts]) for name in parts[0]} for parts in grouped]
+
+    def untyped_once(self, trial: Trial, settings: Sequence[Mapping[str, Any]]) -> list[Samples]:
+        """One call for each setting: for searches and exact computations."""
+        done = self._run([Cell(trial, setting, self.seed, range(1)) for setting in settings])
+        return [{name: values[0] for name, values in samples.items()} for samples in done]
+
+    def _start(self, cell: Cell) -> tuple[Future[Samples], bool]:
+        if cell.key in self._cells:  # claims that rest on the same sweep share it
+            return self._cells[cell.key], False
+        stored, code = self.store.get(cell.key) if self.store else None, code_version(cell.trial.__module__)
+        if stored is None and self.executor:
+            future = self.executor.submit(compute, cell, code)
+        else:
+            future = Future()
+            future.set_result(compute(cell, code) if stored is None else stored)
+        self._cells[cell.key] = future
+        return future, stored is None
+
+    def _run(self, cells: list[Cell]) -> list[Samples]:
+        # Sweeps list small settings first; starting from the end keeps a long cell from finishing alone.
+        with self._lock:
+            started = {cell.key: self._start(cell) for cell in reversed(cells)}
+        fresh = {future: key for key, (future, new) in started.items() if new}
+        try:
+            for future in as_completed(fresh):
+                samples = future.result()
+                if self.store:
+                    self.store.put(fresh[future], samples)
+                self.on_cell()
+            return [started[cell.key][0].result() for cell in cells]
+        except (BrokenExecutor, CancelledError) as error:
+            raise ValueError(f"the workers or their scheduler were lost; run again to resume ({error})") from None
+
+
+@contextmanager
+def open_runner(
+    seed: int = 0, effort: str = "check", *, scheduler: str | None = None, store: Path | None = None
+) -> Iterator[Runner]:
+    """A runner on this machine's cores, or on the Dask cluster at `scheduler`."""
+    with local_processes(thread_count(None)) if scheduler is None else dask_cluster(scheduler) as executor:
+        yield Runner(seed, effort, executor, Store(store) if store else None)

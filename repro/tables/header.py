@@ -1,0 +1,90 @@
+"""Pick the row of names from the rows above the samples."""
+
+import re
+from dataclasses import dataclass
+from itertools import pairwise
+
+from repro.tables.cells import filled_width, is_comment, is_number, without_comment_mark
+from repro.tables.grid import Grid, Row
+from repro.tables.stamps import stamp_parts
+
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|[-=_]+|[%1]|[°º].?|\S{1,4}/\S{1,4}|[kMmµμunch]?(?:[smgVAWNJKlL]|Pa|Hz|bar|rad|Nm|Ω|[oO]hms?)"
+    r"|[CFh]|(?i:deg ?[cf]?|secs?|seconds|min|volts?|amps?|rpm|ppm|psi|db|pct|percent|units?|a\.u\.|counts)"
+)
+# A word and, if it follows, its unit in brackets: 'Time (s)'.
+_NAME_WITH_UNIT = re.compile(r"\S+(?:\s+[(\[][^)\]]*[)\]])?")
+
+
+@dataclass(frozen=True)
+class Header:
+    """`other_rows` also have one cell a column, so a column can be asked for by any of them."""
+
+    line: int
+    names: list[str]
+    other_rows: list[list[str]]
+
+
+def find_header(
+    above: list[Row], samples: list[list[str]], value_columns: list[int], widest: int, grid: Grid
+) -> Header | None:
+    """The best row of names, if any. `widest` is the largest number of cells in a row below."""
+    plain = [row for row in above if not is_comment(row[1][0])]
+    # numpy.savetxt and MATLAB users put the names in a comment, which can only be the last ones.
+    comments = [row for row in above if is_comment(row[1][0])][-3:]
+    fitting = [
+        (row[0], names)
+        for row in sorted(plain + comments)
+        if (names := _as_names(row, samples, value_columns, grid)) is not None and len(names) <= widest
+    ]
+    if not fitting:
+        return None
+
+    def rank(row: Row) -> tuple[bool, bool, int, bool, int]:
+        line, names = row
+        filled = [name for name in names if name]
+        units = row is not fitting[0] and 2 * sum(bool(_UNIT.fullmatch(n)) for n in filled) > len(filled)
+        setting = any(map(is_number, filled))
+        named = len({names[index] for index in value_columns if index < len(names)} - {""})
+        return not units, not setting, named, line not in dict(comments), line
+
+    line, names = max(fitting, key=rank)
+    return Header(line, names, [cells for other, cells in fitting if other != line])
+
+
+def _as_names(row: Row, samples: list[list[str]], value_columns: list[int], grid: Grid) -> list[str] | None:
+    """The row with one name for each column, or None if it has the wrong shape for that."""
+    line, cells = row
+    cells = [cell.strip() for cell in cells]
+    commented = is_comment(cells[0])
+    width = max(map(filled_width, samples))
+    splits = [cells]
+    if commented and (cells[0] != "#" or grid.delimiter == " " or len(cells) < width):
+        bare = without_comment_mark(cells[0])
+        splits = [[bare, *cells[1:]] if bare else cells[1:]]
+    if grid.delimiter == " " or (commented and grid.delimiter):
+        text = without_comment_mark(grid.top_lines.get(line, "").strip())
+        splits += [re.split(r"\s*\t\s*|\s{2,}", text), _NAME_WITH_UNIT.findall(text)]
+    for split in splits:
+        names = split[: filled_width(split)]
+        if sum(map(bool, names)) < min(2, len(value_columns)) and not (names and not names[0] and grid.delimiter):
+            continue
+        if len(names) == width - 1 and len(split) < len(samples[0]) and _first_column_unnamed(samples):
+            return ["", *names]
+        if len(names) == width:
+            return names
+        # White space cannot mark an empty cell, and a comment is only trusted if it fits exactly.
+        if grid.delimiter != " " and not commented and len(split) > value_columns[-1]:
+            return names
+        if grid.delimiter == "\t" and len(names) == len(value_columns):
+            spread = dict(zip(value_columns, names, strict=True))
+            return [spread.get(index, "") for index in range(width)]
+    return None
+
+
+def _first_column_unnamed(samples: list[list[str]]) -> bool:
+    """Whether rows start with R's row numbers, or with a date that a space has cut from its time."""
+    first = [cells[0].strip() for cells in samples]
+    if all(map(str.isdecimal, first)):
+        return first[0] == "1" and all(int(b) == int(a) + 1 for a, b in pairwise(first))
+    return [stamp_parts(cell) for cell in samples[0][:2]] == [(True, False), (False, True)]

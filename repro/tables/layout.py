@@ -1,0 +1,129 @@
+"""Tell the samples from what stands above them: titles, settings, names, units and comments."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from repro.tables import limits
+from repro.tables.cells import Kind, filled_width, is_comment, kind_of, quoted
+from repro.tables.grid import TOP_ROWS, Grid, NoSamplesError, Row
+from repro.tables.header import Header, find_header
+
+# Only the last rows are judged, so that a long list of settings cannot outvote the samples.
+_JUDGED_ROWS = 150
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`value_columns` are those that hold numbers or dates near the top of the file."""
+
+    first_line: int
+    width: int
+    value_columns: list[int]
+    header: Header | None
+    notes: list[str]
+
+
+def find_layout(top: list[Row], grid: Grid) -> Layout:
+    """The layout of a grid whose first rows that are not empty are `top`."""
+    rows = [row for row in top if not is_comment(row[1][0])]
+    limits.check_shape(0, max((filled_width(cells) for _, cells in rows), default=0))
+    samples = _likely_samples(rows)
+    value_columns = _value_columns(samples)
+    if not value_columns:
+        where = f" in its first {TOP_ROWS} {grid.row_word}s" if len(top) == TOP_ROWS else ""
+        example = f" ({grid.row_word} {top[-1][0]} starts with {quoted(top[-1][1][0])})" if top else ""
+        cure = ", or state what separates them with --delimiter" if grid.delimiter else ""
+        raise NoSamplesError(f"it has no columns of numbers{where}{example}. Give each signal a column{cure}.")
+
+    start, anchor = _first_samples(rows, samples[0], value_columns)
+    above = [row for row in top if row[0] < rows[start][0]]
+    widest = max(len(cells) for _, cells in rows[start:])
+    header = find_header(above, samples, value_columns, widest, grid)
+    if header is None:
+        # Without names above them, lines like 'Sample time, 0.1' are settings, not spoilt samples.
+        for index, (_, cells) in enumerate(rows[start:anchor], start):
+            _, words = _tally(cells, value_columns)
+            if words or _is_plain_title(cells) or len(cells) <= value_columns[-1]:
+                start = index + 1
+
+    width = len(samples[0])
+    notes = _notes(rows[:start], header, grid)
+    if header is None and _counts_columns(rows[start][1]):
+        notes.append(
+            f"{grid.row_word.capitalize()} {rows[start][0]} was read as a sample, though it could be "
+            "column numbers. If it is, remove it or replace it with names."
+        )
+    width = max(width, len(header.names)) if header else width
+    return Layout(rows[start][0], width, value_columns, header, notes)
+
+
+def _likely_samples(rows: list[Row]) -> list[list[str]]:
+    """The rows with a number in them that have the commonest length."""
+    numeric = [cells for _, cells in rows if any(kind_of(cell) is Kind.NUMBER for cell in cells)]
+    lengths = Counter(len(cells) for cells in numeric[-_JUDGED_ROWS:])
+    # Of two lengths that are equally common, the longer loses no column.
+    usual = max(lengths, key=lambda length: (lengths[length], length), default=0)
+    return [cells for cells in numeric if len(cells) == usual]
+
+
+def _value_columns(samples: list[list[str]]) -> list[int]:
+    columns = []
+    for index, cells in enumerate(zip(*samples[-_JUDGED_ROWS:], strict=True)):
+        kinds = Counter(map(kind_of, cells))
+        if kinds[Kind.NUMBER] + kinds[Kind.STAMP] >= max(kinds[Kind.WORD], 1):
+            columns.append(index)
+    return columns
+
+
+def _first_samples(rows: list[Row], likely: list[str], value_columns: list[int]) -> tuple[int, int]:
+    """The index of the first possible sample, and of the first that is neither spoilt nor mostly missing."""
+
+    def is_sure(cells: list[str]) -> bool:
+        values, words = _tally(cells, value_columns)
+        return values >= min(2, len(value_columns)) and not words
+
+    table = [cells for _, cells in rows]
+    anchor = next((index for index, cells in enumerate(table) if is_sure(cells)), table.index(likely))
+    start = anchor
+    while start and not _is_heading(table[start - 1], value_columns):
+        start -= 1
+    return start, anchor
+
+
+def _tally(cells: list[str], value_columns: list[int]) -> tuple[int, int]:
+    """How many values and how many words the row has where values belong."""
+    kinds = Counter(kind_of(cells[index]) for index in value_columns if index < len(cells))
+    return kinds[Kind.NUMBER] + kinds[Kind.STAMP], kinds[Kind.WORD]
+
+
+def _is_heading(cells: list[str], value_columns: list[int]) -> bool:
+    values, words = _tally(cells, value_columns)
+    # A dash is also how a row of units says that a signal has none.
+    dashes = not values and any(set(cell.strip()) == {"-"} for cell in cells)
+    return words > values or dashes or len(cells) <= value_columns[0]
+
+
+def _counts_columns(cells: list[str]) -> bool:
+    """Whether the cells are 0, 1, 2, ..., which is how pandas names the columns of an array."""
+    filled = [cell.strip() for cell in cells if cell.strip()]
+    return len(filled) > 1 and filled == [str(index) for index in range(len(filled))]
+
+
+def _notes(skipped: list[Row], header: Header | None, grid: Grid) -> list[str]:
+    """Name the skipped rows that could have been a sample or the names."""
+    doubtful = [
+        (line, cells)
+        for line, cells in skipped
+        if header is None or line > header.line or (line < header.line and not _is_plain_title(cells))
+    ]
+    if not doubtful:
+        return []
+    line, cells = doubtful[-1]
+    text = quoted(grid.top_lines.get(line) or " ".join(cells))
+    more = f" and {len(doubtful) - 1} more above it were" if len(doubtful) > 1 else " was"
+    reason = "a title, settings or units" if header else "a title: it is neither a sample nor one name a column"
+    return [f"{grid.row_word.capitalize()} {line} ({text}){more} skipped as {reason}."]
+
+
+def _is_plain_title(cells: list[str]) -> bool:
+    return filled_width(cells) == 1 and kind_of(cells[0]) is Kind.WORD

@@ -1,0 +1,173 @@
+import tracemalloc
+
+import naive
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from repro import ARSystem, LinearSystem, learn, prediction_error
+from repro.algorithm1.design import Design
+from repro.algorithm1.sources import Recorder, Simulator
+from repro.algorithm1.statistics import collect
+from repro.studies.total_variation import experiment_distance
+from repro.systems.laws import steady_moment
+
+PLANT = ARSystem([1, 0.5], [0.5, -0.2])
+
+
+@pytest.mark.parametrize(("r", "ell", "c", "burn_in"), [(1, 2, 14, 3), (2, 1, 13, 9), (3, 5, 14, 12), (4, 1, 13.5, 0)])
+def test_both_methods_equal_the_explicit_algorithm(r, ell, c, burn_in):
+    tapes = {method: naive.Tape([1, 0.5], [0.5, -0.2], 0.7) for method in ("minimax", "ols")}
+    fits = {method: learn(tape, r, ell, c, burn_in, method=method) for method, tape in tapes.items()}
+    groups = list(tapes["ols"].groups(r, ell, round(c * r), burn_in))
+    steps = naive.least_squares_steps(groups, r)
+    for fit in fits.values():
+        assert fit.objective == pytest.approx(naive.objective(np.r_[fit.g, fit.h], *steps), rel=1e-8)
+    assert fits["minimax"].objective == pytest.approx(naive.objective(naive.min_max(*steps), *steps), rel=1e-6)
+    M, y = np.hstack([group[0] for group in groups]), np.concatenate([group[1] for group in groups])
+    theta, squares = np.linalg.lstsq(M.T, y)[:2]
+    assert_allclose(np.r_[fits["ols"].g, fits["ols"].h], theta, atol=1e-11)
+    assert fits["ols"].sigma == pytest.approx(np.sqrt(squares[0] / (len(y) - 2 * r)))
+
+
+def test_a_black_box_gets_exactly_the_papers_experiment():
+    tape, r, ell, T, burn_in = naive.Tape([1], [0.5], 1), 2, 3, 28, 5
+    assert learn(tape, r, ell, 14, burn_in).rollouts == len(tape.x)
+    phases = 2 * np.pi * np.outer(range(T // 2 + 1), range(-burn_in, T + 1)) / T
+    waves = [wave(phase) for phase in phases for _ in range(ell) for wave in (np.cos, np.sin)]
+    assert_allclose(tape.x, [0 * phases[0]] * (14 * ell * r) + waves, atol=1e-12)
+
+
+def test_batches_are_bounded_and_their_size_changes_nothing(monkeypatch):
+    whole, cut = naive.Tape([1], [0.5], 1), naive.Tape([1], [0.5], 1)
+    expected = learn(whole, 2, 21, 14, 5)
+    monkeypatch.setattr(Recorder, "samples_per_job", 600)
+    assert_allclose(learn(cut, 2, 21, 14, 5).g, expected.g, atol=1e-9)
+    assert max(rows * width for rows, width in cut.batches) <= 600
+
+
+def test_a_black_box_may_overwrite_its_input_and_reuse_its_output(monkeypatch):
+    monkeypatch.setattr(Recorder, "samples_per_job", 2000)
+    tape, buffer = naive.Tape([1], [0.5], 1), np.empty((100, 34))
+
+    def careless(x):
+        buffer[: len(x)], x[:] = tape(x), np.nan
+        return buffer[: len(x)]
+
+    assert np.array_equal(learn(careless, 2, 4, 14, 5, threads=2).g, learn(naive.Tape([1], [0.5], 1), 2, 4, 14, 5).g)
+
+
+@pytest.mark.parametrize(
+    "plant", [ARSystem([1, 0.5], [0.9], 3.0), LinearSystem([[0.9, 0.2], [0, 0.5]], [0, 1], [1, 0], 2, 0.5)]
+)
+def test_simulated_statistics_have_the_steady_expectation(plant):
+    """It fails without the burn-in, or with the wrong noise level."""
+    design = Design.checked(2, 4000, 13, 100)
+    statistics, rows = collect(Simulator(plant, design, np.random.default_rng(0))), 4000 * 26
+    assert_allclose(statistics.grams[0, 1:, 1:] / (rows * 26), steady_moment(plant, 2, 0, 0, 0)[2:, 2:], rtol=0.02)
+    for j in (0, 1, 13):
+        expected = sum(steady_moment(plant, 2, 2 * np.pi * j / 26, phasor, 0) for phasor in (1, -1j))
+        assert_allclose(statistics.gram(j)[2:, 2:], rows * expected[2:, 2:], rtol=0.06)
+
+
+def test_no_two_jobs_share_noise(monkeypatch):
+    monkeypatch.setattr(Simulator, "samples_per_job", 1)
+    source, keys = Simulator(ARSystem([0], [0]), Design.checked(2, 1, 13, 5), np.random.default_rng(0)), []
+    stream = source.stream
+    monkeypatch.setattr(source, "stream", lambda key: keys.append(key) or stream(key))
+    collect(source)
+    assert len({stream(key).random() for key in keys}) == 13 + 14
+
+
+@pytest.mark.parametrize("sigma", [1e-9, 1e-4, 1e4])
+def test_a_change_of_units_changes_only_the_units(sigma):
+    one, other = (learn(ARSystem(s * PLANT.g, PLANT.h, s), 3, 4, burn_in=20, rng=0) for s in (1, sigma))
+    assert_allclose(np.r_[other.g / sigma, other.h, other.sigma / sigma], np.r_[one.g, one.h, one.sigma], atol=1e-7)
+
+
+def test_a_signal_far_above_the_noise_costs_no_digits():
+    plant = ARSystem(PLANT.g, PLANT.h, 1e-9)
+    fit = learn(plant, 4, 4, rng=0)
+    assert prediction_error(fit.system, plant).eps1 < 1e-9
+    assert fit.sigma == pytest.approx(1e-9, rel=0.03)
+
+
+@pytest.mark.parametrize("plant", [PLANT, ARSystem([1], [1, -0.5]), ARSystem([1], [0.97], 1e-6)])
+def test_the_default_burn_in_is_sufficient(plant):
+    assert experiment_distance(plant, 2, 4, 52, learn(plant, 2, 4, rng=0).burn_in) <= 0.005
+
+
+@pytest.mark.parametrize("black_box", [False, True])
+@pytest.mark.parametrize("method", ["minimax", "ols"])
+def test_several_inputs_and_outputs(black_box, method):
+    rng = np.random.default_rng(0)
+    plant = ARSystem(
+        rng.normal(size=(2, 2, 3)), 0.2 * rng.normal(size=(2, 2, 2)), [1, 2], correlation=[[1, 0.6], [0.6, 1]]
+    )
+    fit = learn(
+        (lambda x: plant.simulate(x, rng)) if black_box else plant,
+        2,
+        40,
+        burn_in=20,
+        method=method,
+        inputs=3,
+        rng=0,
+    )
+    assert_allclose(fit.g, plant.g, atol=0.08)
+    assert_allclose(fit.h, plant.h, atol=0.03)
+    assert_allclose(fit.system.noise_covariance, plant.noise_covariance, rtol=0.02)
+
+
+def test_memory_does_not_grow_with_ell():
+    peaks = []
+    for ell in (1000, 1000, 8000):
+        tracemalloc.start()
+        learn(PLANT, 2, ell, burn_in=10, threads=1)
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[2] <= 1.1 * peaks[1]
+
+
+def test_progress_counts_rollouts_and_is_silent_by_default(capsys):
+    seen = []
+    fit = learn(PLANT, 2, 400, progress=lambda done, total: seen.append((done, total)))
+    assert seen == sorted(set(seen))
+    assert seen[-1] == (fit.rollouts, fit.rollouts)
+    assert capsys.readouterr() == ("", "")
+    learn(PLANT, 2, 2, progress=True)
+    assert "100%" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"c": 12}, "above 4π"),
+        ({"c": np.nan}, "above 4π"),
+        ({"c": 13, "r": 3}, "even integer"),
+        ({"c": 26.3}, "even integer"),
+        ({"ell": 0}, "ell must be"),
+        ({"r": 2.5}, "r must be"),
+        ({"burn_in": -1}, "burn_in must be"),
+        ({"method": "best"}, "method must be"),
+        ({"threads": 0}, "threads must be"),
+        ({"r": 10**5}, "memory"),
+        ({"burn_in": 10**12}, "memory"),
+        ({"ell": 10**15}, "samples"),
+        ({"plant": "plant"}, "callable"),
+        ({"plant": ARSystem([1], [1.0])}, "unstable"),
+        ({"plant": LinearSystem(1.1, 1, 1, 1, 1)}, "unstable"),
+        ({"plant": ARSystem([1], [0.5], 0)}, "sigma = 0"),
+        ({"plant": ARSystem([1], [1 - 1e-9]), "burn_in": None}, "settles too slowly"),
+        ({"plant": lambda x: x, "burn_in": None}, "needs burn_in"),
+        ({"plant": lambda x: x}, "sigma = 0"),
+        ({"plant": lambda x: x + 1}, "sigma = 0"),
+        ({"plant": lambda x: x * np.nan}, "must be finite"),
+        ({"plant": lambda x: x[:, 1:]}, "returned shape"),
+        ({"plant": lambda x: None}, "returned None"),
+        ({"plant": naive.Tape([1], [1.05], 1)}, "unstable"),
+        ({"plant": naive.Tape([1], [3.0], 1)}, "unstable"),
+    ],
+)
+def test_errors_name_their_cause(changes, cause):
+    with pytest.raises(ValueError, match=cause):
+        learn(**{"plant": PLANT, "r": 2, "ell": 2, "burn_in": 10, **changes})

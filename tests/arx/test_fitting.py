@@ -1,0 +1,237 @@
+import tracemalloc
+from fractions import Fraction
+
+import control
+import naive
+import numpy as np
+import pandas as pd
+import pytest
+from drawn import generators
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+from scipy import linalg, signal
+
+from repro import ARSystem, fit, multisine
+from repro.arx.holdout import hold_out
+from repro.arx.multisine import crest_factor
+
+PLANT = ARSystem([1, 0.5], [0.5, -0.2])
+X = np.random.default_rng(0).standard_normal(2000)
+Y = PLANT.simulate(X, rng=1)
+
+
+def test_runs_are_not_glued_together():
+    found = fit([[1, 0, -1, 2, 0], [0, 1, 1, -2, 0]], [[0, 1, 0.5, -0.75, 1.625], [10, 5, 3.5, 2.75, -0.625]], r=1)
+    assert_allclose([*found.h, *found.g, found.offset], [0.5, 1, 0], atol=1e-12)
+
+
+def test_a_direct_term():
+    y = signal.lfilter([1, -1], [1, -0.5], X)
+    found = fit(X, y, na=1, nb=2, nk=0)
+    assert_allclose([found.direct, *found.g, *found.h], [1, -1, 0.5], atol=1e-12)
+    assert_allclose(found.predict(X, y)[1:], y[1:], atol=1e-11)
+
+
+def test_exports_keep_the_delay():
+    found, pulse = fit(X, signal.lfilter([0, 0, 0.8], [1, 0, 0.25], X), na=2, nb=1, nk=2), np.eye(1, 5)[0]
+    assert_allclose(signal.dlsim(found.to_scipy(), pulse)[1].ravel(), [0, 0, 0.8, 0, -0.2], atol=1e-12)
+    assert_allclose(control.forced_response(found.to_control(), U=pulse).outputs, [0, 0, 0.8, 0, -0.2], atol=1e-12)
+
+
+def test_exports_of_several_channels():
+    x, y = np.random.default_rng(0).standard_normal((2, 2, 200))
+    found = fit(x, y, na=2, nb=3, nk=0, intercept=False)
+    assert_allclose(signal.dlsim(found.to_scipy(0.1), x.T)[1].T, found.simulate(x), atol=1e-12)
+    assert_allclose(control.forced_response(found.to_control(0.1), U=x).outputs, found.simulate(x), atol=1e-12)
+
+
+def test_an_offset_sets_the_level_of_the_free_run():
+    found = fit(X, 100 + signal.lfilter([0, 1], [1, -0.5], X), r=1)
+    assert found.offset == pytest.approx(50)
+    assert_allclose(found.simulate(np.zeros(9)), 100)
+    assert_allclose(found.simulate(np.zeros(3), initial=[104]), [104, 102, 101])
+
+
+def test_one_step_and_free_run_fit_are_told_apart():
+    found = fit(X, ARSystem([0], [0.99]).simulate(X, rng=2), r=1)
+    assert found.one_step_fit > 75
+    assert found.free_run_fit < 15
+    assert f"One-step fit  {found.one_step_fit:.1f}%" in str(found)
+    assert f"Free-run fit  {found.free_run_fit:.1f}%" in str(found)
+
+
+def test_the_fits_are_those_of_predict_and_simulate():
+    found = fit(X, Y + 5, 3)
+    for score, curve in (
+        (found.one_step_fit, found.predict(X, Y + 5)),
+        (found.free_run_fit, found.simulate(X, Y[:3] + 5)),
+    ):
+        assert score == pytest.approx(
+            100 * (1 - np.linalg.norm((curve - Y - 5)[3:]) / np.linalg.norm(Y[3:] - Y[3:].mean()))
+        )
+
+
+@given(
+    generators,
+    st.integers(0, 2),
+    st.integers(1, 2),
+    st.integers(1, 9),
+    st.integers(1, 4),
+    st.integers(0, 3),
+    st.booleans(),
+)
+def test_it_equals_explicit_least_squares_with_gaps_and_runs(rng, m, n, na, nb, nk, intercept):
+    runs, nb = [3 + rng.normal(size=(m + n, length)) for length in (150, 1100, 41)], nb if m else 0
+    for run in runs:
+        run[rng.random(run.shape) < 0.005] = np.nan
+    x, y = [run[:m] for run in runs], [run[m:] for run in runs]
+    found = fit(x if m else None, y, na=na, nb=nb, nk=nk, intercept=intercept)
+    expected, rows = naive.arx(list(zip(x, y, strict=True)), na, nb, nk, intercept)
+    g = found.system.polynomials()[0][nk:] if m else found.g
+    ours = [*found.h.swapaxes(1, 2), *g.swapaxes(1, 2), *[found.offset[None]] * intercept]
+    assert_allclose(np.vstack(ours), expected, atol=1e-9)
+    assert (found.rows, found.dropped) == (rows, 1291 - 3 * found.memory - rows)
+
+
+def exact_least_squares(M, y):
+    """The normal equations in rational arithmetic."""
+    A = np.array([[Fraction(value) for value in row] for row in np.column_stack([M, y])])
+    G = A[:, :-1].T @ A
+    for i in range(len(G)):
+        G[i] /= G[i, i]
+        for k in set(range(len(G))) - {i}:
+            G[k] -= G[k, i] * G[i]
+    return G[:, -1].astype(float)
+
+
+def oversampled(cutoff):
+    return signal.sosfilt(signal.butter(6, cutoff, output="sos"), X)[1000:1400]
+
+
+@pytest.mark.parametrize("intercept", [True, False])
+@pytest.mark.parametrize(
+    ("x", "sigma", "offset", "scale"),
+    [
+        (X[:400], 1, 1e6, 1),
+        (X[:400], 1, 0, 1e9),
+        (oversampled(0.2), 0.1, 0, 1),
+        (oversampled(0.08), 1e-3, 0, 1),
+        (oversampled(0.01), 1e-7, 0, 1),
+    ],
+)
+def test_it_is_as_accurate_as_qr(x, sigma, offset, scale, intercept):
+    y = scale * ARSystem(PLANT.g, PLANT.h, sigma).simulate(x, rng=1) + offset
+    x = x + offset
+    M = np.vstack([naive.lag_matrix(y, 4, 4), naive.lag_matrix(x, 4, 4), np.ones((int(intercept), 396))]).T
+    exact, (Q, R) = exact_least_squares(M, y[4:]), np.linalg.qr(M)
+    found, units = fit(x, y, 4, intercept=intercept), np.r_[[1] * 4, [scale] * 4]
+    ours, qr = (
+        np.abs((theta[:8] - exact[:8]) / units).max()
+        for theta in (np.r_[found.h, found.g], linalg.solve_triangular(R, Q.T @ y[4:]))
+    )
+    assert ours <= 10 * qr + 1e-13
+
+
+def test_bic_scores_every_order_on_the_same_rows():
+    found = fit(X, Y)
+    highest, rows = len(found.bic), 2000 - len(found.bic)
+    for r in (1, 2, 7):
+        M = np.vstack([naive.lag_matrix(Y, r, highest), naive.lag_matrix(X, r, highest), np.ones(rows)]).T
+        squares = np.linalg.lstsq(M, Y[highest:])[1][0]
+        assert found.bic[r - 1] == pytest.approx(rows * np.log(squares / rows) + (2 * r + 1) * np.log(rows))
+    assert (found.na, found.nb, found.rows) == (2, 2, 1998)
+
+
+def test_bic_finds_the_order_of_noise_free_and_of_short_records():
+    assert fit(X, PLANT.free_run(X)).na == 2
+    assert fit(X[:12], Y[:12]).na == 1
+    assert fit(None, ARSystem([], [0.5, -0.4]).simulate(X, 3)).h == pytest.approx([0.5, -0.4], abs=0.1)
+
+
+def test_lists_integers_columns_and_pandas():
+    x, y = np.round(100 * X).astype(np.int16), np.round(100 * Y).astype(np.int16)
+    expected, frame = fit(x.astype(float), y.astype(float), 2).g, pd.DataFrame({"heat": x, "level": y})
+    forms = [
+        (x, y),
+        (x.tolist(), y.tolist()),
+        (x[:, None], y[:, None]),
+        (frame[["heat"]], frame["level"].astype("Int64")),
+    ]
+    assert all(np.array_equal(fit(*pair, 2).g, expected) for pair in forms)
+    frame["fan"], frame["level"] = X[::-1], frame["level"].astype("Float64").mask(frame.index == 9)
+    found = fit(frame[["heat", "fan"]], frame["level"], 2)
+    assert (found.g.shape, found.input_names, found.output_names, found.dropped) == (
+        (2, 1, 2),
+        ("heat", "fan"),
+        ("level",),
+        3,
+    )
+    assert np.isnan(found.predict(frame[["heat", "fan"]], frame["level"])[0]).nonzero()[0].tolist() == [
+        0,
+        1,
+        10,
+        11,
+    ]
+
+
+def test_memory_is_of_the_order_of_the_data():
+    x = np.random.default_rng(0).standard_normal(400_001)
+    y = PLANT.simulate(x, 1)
+    fit(X, Y, 32)
+    tracemalloc.start()
+    fit(x, y, 32)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 6 * (x.nbytes + y.nbytes)
+
+
+def test_held_out_rows_are_not_fitted():
+    y = np.r_[Y[:1400], -Y[1400:]]
+    held, first = hold_out(fit(X, y, 2), X, y), fit(X[:1400], y[:1400], 2)
+    assert_allclose(held.one_step[0], first.predict(X, y)[1400:])
+    assert_allclose(held.free_run[0], first.simulate(X[1398:], y[1398:1400])[2:])
+
+
+def test_a_rounded_sinusoid_draws_a_note():
+    assert "excites only 2 of its 6 taps" in fit(np.round(np.sin(np.arange(2000.0)), 6), Y, 6).notes[0]
+
+
+@pytest.mark.parametrize(
+    ("x", "y", "options", "cause"),
+    [
+        (0 * X + 0.1, Y, {"r": 2}, "the input is constant"),
+        (0 * X + 5, Y, {}, "the input is constant"),
+        (np.sin(0.3 * np.arange(2000)), Y, {"r": 8}, "excites too little: it determines 2 of 8"),
+        (1e6 + np.sin(0.3 * np.arange(2000)), Y, {"r": 8}, "excites too little"),
+        (np.array([X, 2 * X]), Y, {"r": 2}, "move together"),
+        (X, 0 * Y, {"r": 2}, "the output is constant"),
+        (X, PLANT.free_run(X), {"r": 4}, "noise-free"),
+        (X[:6], Y[:6], {"r": 3}, "too few rows"),
+        (X, np.nan * Y, {}, "is missing"),
+        (X, np.r_[Y[1:], np.inf], {}, "finite"),
+        (X[1:], Y, {}, "share one clock"),
+        (np.column_stack([X, Y]), Y, {}, "transposed"),
+        ([X, X], Y, {}, "separate runs"),
+        (pd.Series(X), pd.Series(Y)[::-1], {}, "indexes"),
+        (["a", "b"], [1, 2], {}, "real numbers"),
+        ([], [], {}, "empty"),
+        (X, Y, {"r": 2, "na": 2}, "not both"),
+        (X, Y, {"na": 2}, "both na and nb"),
+        (X, Y, {"r": 10**9}, "limit"),
+        (X, Y, {"r": 2, "nk": -1}, "nk must be"),
+    ],
+)
+def test_errors_name_their_cause(x, y, options, cause):
+    with pytest.raises(ValueError, match=cause):
+        fit(x, y, **options)
+
+
+@pytest.mark.parametrize(("length", "band"), [(64, (0, 0.5)), (1001, (0, 0.5)), (1024, (0.05, 0.2))])
+def test_multisines_are_flat_and_low_in_crest(length, band):
+    x, frequency = multisine(length, 2.5, band), np.fft.rfftfreq(length)
+    inside = (frequency >= band[0]) & (frequency <= band[1]) & (frequency % 0.5 > 0)
+    spectrum = np.abs(np.fft.rfft(x))
+    assert_allclose(spectrum / spectrum.max(), inside, atol=1e-12)
+    assert (len(x), np.abs(x).max()) == (length, 2.5)
+    assert crest_factor(x) < 1.6  # Schroeder's phases give about 1.7, and random ones over 3

@@ -1,0 +1,94 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import signal, stats
+
+from repro import ARSystem, fit, learn, prediction_error
+from repro.algorithm1.algorithm import regressor_layout
+from repro.estimation.bounds import noise_moment, sensitivities
+from repro.estimation.least_squares import as_system
+from repro.estimation.misfit import chi_square_tail
+from repro.systems.peaks import largest_gain
+
+PLANT = ARSystem([1, 0.5], [0.5, -0.2])
+X = np.random.default_rng(0).standard_normal(4000)
+Y = PLANT.simulate(X, rng=1)
+
+
+def test_one_coefficient_gives_students_interval():
+    y = ARSystem([1], []).simulate(X, 1)
+    found = fit(X, y, na=0, nb=1, intercept=False)
+    bound = found.error_bound(0.99)
+    expected = stats.t.ppf(0.995, found.rows - 1) * found.sigma / np.linalg.norm(X[:-1])
+    assert_allclose(np.r_[bound.eps1, bound.radius], expected, rtol=0.05)
+    assert bound.eps2 == 0
+
+
+def test_the_linear_maps_give_the_true_errors():
+    rng, layout = np.random.default_rng(0), regressor_layout(2, 3, 2)
+    theta, delta = 0.25 * rng.normal(size=(2, 10, 2))
+    plant, wrong = (as_system(value, 2, np.array([[1, 0.5], [0.5, 2]]), False) for value in (theta, theta + delta))
+    E = np.tensordot(delta, sensitivities(plant, *layout, np.linspace(0, np.pi, 4000)), (0, 0)).swapaxes(0, 1)
+    error = prediction_error(wrong, plant)
+    assert error.eps1 == pytest.approx(largest_gain(E).max(), rel=1e-5)
+    assert error.eps2**2 == pytest.approx(np.trace(delta.T @ noise_moment(plant, *layout) @ delta))
+
+
+def test_the_bound_follows_confidence_and_units():
+    found = fit(X, Y, 2)
+    low, high, scaled = (
+        found.error_bound(0.5),
+        found.error_bound(0.99),
+        fit(1e-3 * X, 1e6 * Y + 5, 2).error_bound(0.5),
+    )
+    assert low.eps1 < high.eps1
+    assert (low.radius < high.radius).all()
+    assert_allclose([scaled.eps1, scaled.eps2], [1e9 * low.eps1, 1e6 * low.eps2], rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("estimate", "cause"),
+    [
+        (lambda: fit(X, PLANT.free_run(X) + signal.lfilter([1, 0.9], [1], X[::-1]), 1), "coloured"),
+        (
+            lambda: fit(X, ARSystem(np.r_[1, np.zeros(9), 0.3], []).simulate(X, 1), na=0, nb=2),
+            "earlier inputs",
+        ),
+        (lambda: fit(X[:300], ARSystem([0.1], [0.98]).simulate(X[:300], 1), 1), "slowest mode"),
+        (lambda: learn(ARSystem([0], [0.3, 0, 0.1]), 2, 8, rng=0), "coloured"),
+        (lambda: learn(ARSystem([1, 0, 0, 0.1], [0]), 2, 8, rng=0), "earlier inputs"),
+    ],
+)
+def test_it_warns_where_the_data_contradict_it(estimate, cause):
+    with pytest.warns(UserWarning, match=cause):
+        bound = estimate().error_bound()
+    assert not bound.reliable
+    assert "eps1" not in repr(bound)
+
+
+@pytest.mark.parametrize(
+    ("found", "confidence", "cause"),
+    [
+        (lambda: fit(X[:30], Y[:30], 2), 0.95, "too few rows"),
+        (lambda: fit(X[:300], ARSystem([1], [1.02]).simulate(X[:300], 1), 1), 0.95, "unstable"),
+        (lambda: fit(X, Y, 2), 95, "between 0.5 and"),
+    ],
+)
+def test_it_declines(found, confidence, cause):
+    with pytest.raises(ValueError, match=cause):
+        found().error_bound(confidence)
+    assert "eps1" not in found().summary(confidence)
+
+
+def test_the_whiteness_test_is_ljung_and_boxs():
+    from statsmodels.stats.diagnostic import acorr_ljungbox
+
+    found = fit(X, Y, 2)
+    residuals = (Y - found.predict(X, Y))[2:]
+    assert found.whiteness == pytest.approx(acorr_ljungbox(residuals, [22], model_df=2).lb_pvalue.item(), abs=0.01)
+
+
+@pytest.mark.parametrize("freedom", [1, 2, 7, 20, 3001])
+def test_the_chi_square_tail_is_scipys(freedom):
+    points = stats.chi2.isf([0.999, 0.5, 0.005, 1e-30], freedom)
+    assert_allclose([chi_square_tail(point, freedom) for point in points], stats.chi2.sf(points, freedom), rtol=1e-9)
