@@ -8,7 +8,7 @@ from repro.arrays import Floats
 from repro.arx.regression import Regression
 from repro.arx.runs import lagged_gram, stretches
 from repro.estimation.least_squares import LeastSquares
-from repro.estimation.misfit import chi_square_tail, whitener
+from repro.estimation.misfit import LEVEL, chi_square_tail, format_p, whitener
 from repro.kernels.rollouts import add_convolution, feed_back
 
 EXTRA_LAGS = 20  # how far past the model's own memory the residuals are examined
@@ -92,3 +92,16 @@ def diagnose(model: Regression, solution: LeastSquares, residuals: Floats) -> Di
     np.copyto(error, 0.0, where=~model.usable)
     one_step, free_run = _percent(residuals, model.variation), _percent(error, model.variation)
     return Diagnostics(one_step, free_run, *_p_values(model, solution.noise, residuals))
+
+
+def residual_lines(diagnostics: Diagnostics, driven: bool) -> list[tuple[str, str]]:
+    """The (label, text) lines of a summary that report the residual tests. `driven` says that there is an input."""
+
+    def verdict(p: float, passed: str, failed: str) -> str:
+        return f"{passed if p >= LEVEL else failed} ({format_p(p)})"
+
+    whiteness = verdict(diagnostics.whiteness, "residuals pass as white", "residuals are coloured")
+    lines = [("Whiteness", whiteness + ", Ljung-Box")]
+    if driven:
+        lines.append(("Input test", verdict(diagnostics.independence, "no effect left over", "an effect is left over")))
+    return lines

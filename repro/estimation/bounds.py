@@ -12,6 +12,7 @@ so each frequency is widened by the relative standard error of the denominator. 
 
 import math
 import numbers
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -41,6 +42,10 @@ class Uncertainty:
     rows: int
     caveats: tuple[str, ...] = ()
 
+    def located(self, place: Callable[[int, int], str]) -> "Uncertainty":
+        """The same, with each sample that a caveat points to named by `place(run, index)`, both from 0."""
+        return self
+
 
 @dataclass(frozen=True, eq=False)
 class ErrorBound:
@@ -57,6 +62,7 @@ class ErrorBound:
     response: Complexes
     radius: Floats
     caveats: tuple[str, ...]
+    memory: int = 0
 
     @property
     def reliable(self) -> bool:
@@ -184,4 +190,5 @@ def error_bound(system: ARSystem, uncertainty: Uncertainty, confidence: float, r
         response=system.frequency_response(omega),
         radius=np.quantile(band, confidence, method="higher") * _spread(system, uncertainty, omega)[1],
         caveats=caveats,
+        memory=int(uncertainty.lags.max()),
     )
