@@ -1,0 +1,166 @@
+"""The filter of r taps that is closest, in the worst case, to a longer one.
+
+Write the long filter as a(z)·y = b(z)·x + η, with response P = a⁻¹b. A short filter (b̂, â) errs by
+
+    ε₁ = sup ‖b̂ − â·P‖   and   ε₂ = ‖(â·a⁻¹ − I)·Σ^½‖₂,
+
+as in Lemma 2.4. Both are norms of something affine in its taps, so power·ε₁² + ε₂² is convex.
+"""
+
+import math
+import numbers
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from repro.arrays import Complexes, Floats, Ints
+from repro.estimation.peak_fitting import AffineError, least_peak
+from repro.estimation.quadrature import frequency_quadrature
+from repro.linear_algebra import psd_root
+from repro.resources import serial_blas
+from repro.systems.autoregressive import ARSystem, evaluate
+from repro.systems.peaks import frequency_grid
+from repro.validation import real_array, whole_number
+
+# A grid this fine sees every peak of ε₁ to about 1 part in 10,000.
+OVERSAMPLING = 128
+MOST_COEFFICIENTS = 300
+
+
+@dataclass(frozen=True, eq=False)
+class _Regressors:
+    """Regressor i of the short filter is channel `channels[i]`, `lags[i]` steps back. Outputs come before inputs."""
+
+    lags: Ints
+    channels: Ints
+
+    @classmethod
+    def of(cls, system: ARSystem, r: int) -> "_Regressors":
+        """r lags of every signal, and the present value of each input that has a direct term."""
+        count = system.outputs + system.inputs
+        direct_inputs = np.flatnonzero(system.polynomials()[0][0].any(axis=0))
+        lags = np.r_[np.zeros_like(direct_inputs), np.repeat(np.arange(1, r + 1), count)]
+        channels = np.r_[system.outputs + direct_inputs, np.tile(np.arange(count), r)]
+        return cls(lags, channels)
+
+    def responses(self, omega: Floats, signals: Complexes) -> Complexes:
+        """From the responses of the channels to some source, (frequencies, channels, k), those of the regressors."""
+        delays = np.exp(-1j * np.outer(omega, self.lags))
+        return np.asarray(delays[:, :, None] * signals[:, self.channels])
+
+
+def _input_error(system: ARSystem, regressors: _Regressors, omega: Floats, input_power: float) -> AffineError:
+    """√power·(b̂ − â·P): the short filter's prediction of the response to x, less that response."""
+    b, a = system.polynomials()
+    to_outputs = np.linalg.solve(evaluate(a, omega), evaluate(b, omega))
+    to_inputs = np.broadcast_to(np.eye(system.inputs), (len(omega), system.inputs, system.inputs))
+    signals = math.sqrt(input_power) * np.concatenate([to_outputs, to_inputs], axis=1)
+    return AffineError(regressors.responses(omega, signals), signals[:, : system.outputs])
+
+
+def _noise_error(system: ARSystem, regressors: _Regressors, degree: int, poles: Complexes) -> AffineError:
+    """The same for the response to η, less η itself, weighted so that the squares sum to ε₂²."""
+    omega, weights = frequency_quadrature(degree, poles)
+    noise = np.sqrt(weights)[:, None, None] * psd_root(system.noise_covariance).T
+    to_outputs = np.linalg.solve(evaluate(system.polynomials()[1], omega), noise)
+    to_inputs = np.zeros((len(omega), system.inputs, system.outputs))
+    signals = np.concatenate([to_outputs, to_inputs], axis=1)
+    return AffineError(regressors.responses(omega, signals), to_outputs - noise)
+
+
+def _closest_taps(system: ARSystem, r: int, input_power: float) -> Floats:
+    """The short filter as (r + 1, outputs, channels), by lag from 0."""
+    regressors = _Regressors.of(system, r)
+    coefficients = len(regressors.lags) * system.outputs
+    if coefficients > MOST_COEFFICIENTS:
+        raise ValueError(
+            f"a filter of r = {r} taps has {coefficients} coefficients here, and shortening takes at most "
+            f"{MOST_COEFFICIENTS}; lower r"
+        )
+    poles = np.linalg.eigvals(system.innovation_form(feedback_only=True).A).astype(complex)
+    degree = r + max(len(system.g), len(system.h))
+    omega = frequency_grid(degree, poles, OVERSAMPLING)
+    theta = least_peak(
+        worst_case=_input_error(system, regressors, omega, input_power),
+        average=_noise_error(system, regressors, degree, poles),
+    )
+    taps = np.zeros((r + 1, system.outputs, system.outputs + system.inputs))
+    taps[regressors.lags, :, regressors.channels] = theta
+    return taps
+
+
+def _own_taps(system: ARSystem, r: int) -> Floats:
+    """The system's own taps, cut or padded to the shape of `_closest_taps`."""
+    b, a = system.polynomials()
+    taps = np.zeros((r + 1, system.outputs, system.outputs + system.inputs))
+    taps[1 : len(a), :, : system.outputs] = -a[1 : r + 1]
+    taps[: len(b), :, system.outputs :] = b[: r + 1]
+    return taps
+
+
+def _matching_offset(system: ARSystem, taps: Floats, input_level: Floats) -> Floats:
+    """The offset with which the short filter rests where the long one does, under a constant input."""
+    b, a = system.polynomials()
+    output_level = np.linalg.solve(a.sum(axis=0), b.sum(axis=0) @ input_level + system.offset)
+    return np.asarray(output_level - taps.sum(axis=0) @ np.r_[output_level, input_level])
+
+
+def shorten(system: ARSystem, r: int, input_power: float = 1.0, *, input_level: ArrayLike = 0.0) -> ARSystem:
+    """The filter of r taps with the least input_power·ε₁² + ε₂² against `system`, to within 0.1%.
+
+    That sum bounds the mean squared error that shortening adds, for every input of that power.
+
+    Parameters
+    ----------
+    system
+        A stable filter, usually a long fit.
+    r
+        The number of taps in each of g and h. A direct term stays, for the inputs that have one, and is refitted.
+    input_power
+        The mean square of the inputs to come about `input_level`, summed over inputs.
+    input_level
+        The operating point: a number, or one for each input. The offset is chosen so that both filters
+        rest at the same output there.
+
+    Returns
+    -------
+    ARSystem
+        It has the noise of `system`. It is made to predict one step, and its free run need not be stable.
+
+    Raises
+    ------
+    ValueError
+        If `system` is unstable, an argument is out of range, or the result would have over 300 coefficients.
+
+    Examples
+    --------
+    >>> echo = ARSystem([1.0, 0.0, 0.0, 0.5], [0.0])
+    >>> short = shorten(echo, 2)
+    >>> len(short.g), len(short.h)
+    (2, 2)
+    """
+    r = whole_number(r, "the number of taps r", 1)
+    if not isinstance(input_power, numbers.Real) or not 0 < float(input_power) < math.inf:
+        raise ValueError(f"input_power is the input's mean square and must be a positive number, not {input_power!r}")
+    level = real_array(input_level, "input_level")
+    if level.shape not in ((), (system.inputs,)):
+        raise ValueError(f"input_level must be a number or one for each input, not of shape {level.shape}")
+    if system.pole_radius >= 1:
+        raise ValueError(
+            f"the fitted plant is unstable (a pole has modulus {system.pole_radius:.6g}), so every other filter is "
+            "infinitely far from it in H∞; fit with more rows or other orders before shortening"
+        )
+    if system.g[r:].any() or system.h[r:].any():
+        with serial_blas():
+            taps = _closest_taps(system, r, float(input_power))
+        offset = _matching_offset(system, taps, np.broadcast_to(level, system.inputs))
+    else:
+        taps = _own_taps(system, r)
+        offset = system.offset
+    g = taps[1:, :, system.outputs :]
+    h = taps[1:, :, : system.outputs]
+    if system.scalar:
+        g = g.ravel()
+        h = h.ravel()
+    return replace(system, g=g, h=h, direct=taps[0, :, system.outputs :], offset=offset)
