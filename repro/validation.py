@@ -46,7 +46,7 @@ def owned(array: ArrayLike) -> Floats:
 def whole_number(value: Any, name: str, least: int) -> int:
     """`value` as an int of at least `least`."""
     real = isinstance(value, numbers.Real) and not isinstance(value, bool)
-    if not real or not math.isfinite(value) or value != int(value) or value < least:
+    if not real or not abs(value) < math.inf or value != int(value) or value < least:
         raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}")
     return int(value)
 
@@ -77,7 +77,9 @@ def as_batch(
         if array.ndim not in (1, 2):
             raise ValueError(f"{name} must have shape (T,) or (rollouts, T), not {array.shape}")
         batch = np.atleast_2d(array)[:, None, :]
-        return owned(batch), (lambda y: y[0, 0]) if array.ndim == 1 else (lambda y: y[:, 0])
+        if array.ndim == 1:
+            return owned(batch), lambda y: y[0, 0]
+        return owned(batch), lambda y: y[:, 0]
     if array.ndim == 1 and channels == 1:
         array = array[None]
     if array.ndim not in (2, 3) or array.shape[-2] != channels:

@@ -8,7 +8,20 @@ import pytest
 
 import repro
 
-LAYERS = "kernels systems estimation algorithm1 arx sweeps studies claims questions figures report cli".split()
+LAYERS = [
+    "kernels",
+    "systems",
+    "estimation",
+    "algorithm1",
+    "arx",
+    "sweeps",
+    "studies",
+    "claims",
+    "questions",
+    "figures",
+    "report",
+    "cli",
+]
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/library.md", "docs/fitting.md"])

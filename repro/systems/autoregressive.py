@@ -1,15 +1,16 @@
 """The autoregressive model, equation (4) of the paper."""
 
 from dataclasses import KW_ONLY, dataclass
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from repro.arrays import Complexes, Floats, Seed
+from repro.arrays import Complexes, Floats, PerOutput, Seed
 from repro.kernels.noise import NoiseModel
 from repro.kernels.rollouts import add_convolution, add_noise, feed_back
 from repro.systems.innovation import InnovationForm, spectral_radius
+from repro.systems.simulation import simulate_runs
 from repro.validation import (
     as_batch,
     covariance_factor,
@@ -21,31 +22,65 @@ from repro.validation import (
 )
 
 
-def _per_output(value: Any, name: str, shape: tuple[int, ...], scalar: bool) -> Any:
+def _per_output(value: ArrayLike, name: str, shape: tuple[int, ...], scalar: bool) -> PerOutput:
     array = real_array(value, name)
     if array.shape != shape and array.size != 1:
         wanted = "a number" if scalar else f"a number or of shape {shape}"
         raise ValueError(f"{name} must be {wanted}, not of shape {array.shape}")
-    return array.item() if scalar else frozen(np.broadcast_to(array.item() if array.size == 1 else array, shape))
+    if scalar:
+        return array.item()
+    if array.size == 1:
+        return frozen(np.full(shape, array.item()))
+    return frozen(array)
+
+
+def _correlation(value: ArrayLike | None, outputs: int) -> Floats:
+    if value is None:
+        return np.eye(outputs)
+    matrix = real_array(value, "correlation")
+    if matrix.shape != (outputs, outputs) or not np.allclose(np.diag(matrix), 1):
+        raise ValueError(f"correlation must be a ({outputs}, {outputs}) matrix with ones on its diagonal")
+    covariance_factor(matrix, "correlation")  # checks that it is one
+    return matrix
 
 
 @dataclass(frozen=True, eq=False, init=False)
 class ARSystem:
     """y[t] = Σ g[k] x[t−1−k] + Σ h[k] y[t−1−k] + η[t], with η ~ N(0, sigma²) and zeros before the start.
 
-    With one input and one output, g and h are 1-D and may differ in length. With m inputs and
-    n outputs they are (taps, n, m) and (taps, n, n), `sigma` holds each output's standard
-    deviation, and `correlation` is the (n, n) correlation matrix of η.
+    This is equation (4) of the paper. It serves as a plant to simulate, and as a filter that predicts.
 
-    Filters fitted to records may add `direct`·x[t] and a constant `offset`.
+    Parameters
+    ----------
+    g, h : array_like
+        The taps on past inputs and on past outputs. With one input and one output they are 1-D, and may
+        differ in length. With m inputs and n outputs they are (taps, n, m) and (taps, n, n).
+    sigma : float or array_like, (n,)
+        The standard deviation of each output's noise.
+    direct : float or array_like, (n, m)
+        Adds direct·x[t]. Filters fitted to records may have it; the paper's model does not.
+    offset : float or array_like, (n,)
+        Adds a constant.
+    correlation : array_like, (n, n)
+        The correlation matrix of η. By default the outputs' noises are independent.
+
+    Raises
+    ------
+    ValueError
+        If the shapes do not agree, a value is not finite, or sigma is negative.
+
+    Examples
+    --------
+    >>> ARSystem([1, 0.5], [0.5], sigma=0.1).pole_radius
+    0.5
     """
 
     g: Floats
     h: Floats
-    sigma: Any
+    sigma: PerOutput
     _: KW_ONLY
-    direct: Any
-    offset: Any
+    direct: PerOutput
+    offset: PerOutput
     correlation: Floats
 
     def __init__(
@@ -58,26 +93,22 @@ class ARSystem:
         offset: ArrayLike = 0.0,
         correlation: ArrayLike | None = None,
     ) -> None:
-        g, h = np.atleast_1d(real_array(g, "g")), np.atleast_1d(real_array(h, "h"))
+        g = np.atleast_1d(real_array(g, "g"))
+        h = np.atleast_1d(real_array(h, "h"))
         scalar = g.ndim == h.ndim == 1
         if not scalar and not (g.ndim == h.ndim == 3 and g.shape[1] == h.shape[1] == h.shape[2] > 0):
             raise ValueError(f"g and h must both be 1-D, or (taps, n, m) and (taps, n, n), not {g.shape} and {h.shape}")
         n, m = (1, 1) if scalar else g.shape[1:]
-        matrix = np.eye(n) if correlation is None else real_array(correlation, "correlation")
-        if matrix.shape != (n, n) or not np.allclose(np.diag(matrix), 1):
-            raise ValueError(f"correlation must be a ({n}, {n}) matrix with ones on its diagonal")
         vars(self).update(
             g=frozen(g),
             h=frozen(h),
             sigma=_per_output(sigma, "sigma", (n,), scalar),
             direct=_per_output(direct, "direct", (n, m), scalar),
             offset=_per_output(offset, "offset", (n,), scalar),
-            correlation=frozen(matrix),
+            correlation=frozen(_correlation(correlation, n)),
         )
         if np.any(self.sigma < 0):
             raise ValueError(f"sigma is a standard deviation and cannot be negative: {self.sigma}")
-        if correlation is not None:
-            covariance_factor(matrix, "correlation")
 
     @property
     def scalar(self) -> bool:
@@ -86,10 +117,12 @@ class ARSystem:
 
     @property
     def inputs(self) -> int:
+        """The number of inputs, m."""
         return 1 if self.scalar else int(self.g.shape[2])
 
     @property
     def outputs(self) -> int:
+        """The number of outputs, n."""
         return 1 if self.scalar else int(self.g.shape[1])
 
     @property
@@ -102,16 +135,66 @@ class ARSystem:
         """The largest modulus of a pole of the plant; below 1 when it is stable."""
         return spectral_radius(self.innovation_form(feedback_only=True).A)
 
-    def simulate(self, x: ArrayLike, rng: Seed = None) -> Any:
-        """Noisy outputs from rest, for x of shape (T,) or (rollouts, T); channels go before time."""
-        rng = generator(rng)
-        if is_ragged(x):
-            return [self.simulate(run, rng) for run in x]  # type: ignore[union-attr]
-        batch, restore = as_batch(x, "x", self.inputs, scalar=self.scalar)
-        return restore(self.respond(batch, rng))
+    @overload
+    def simulate(self, x: Floats, rng: Seed = None) -> Floats: ...
+    @overload
+    def simulate(self, x: ArrayLike, rng: Seed = None) -> Floats | list[Floats]: ...
+    def simulate(self, x: ArrayLike, rng: Seed = None) -> Floats | list[Floats]:
+        """Noisy outputs, from rest.
 
-    def predict(self, x: ArrayLike | None, y: ArrayLike) -> Any:
-        """The prediction of each y[t] from the past, aligned with y. NaN marks what needs a missing value."""
+        Parameters
+        ----------
+        x : array_like
+            The input: (T,) or (rollouts, T). With several channels, (m, T) or (rollouts, m, T).
+            A list of runs of different lengths gives a list.
+        rng : int, Generator or None
+            The source of the noise.
+
+        Returns
+        -------
+        ndarray
+            The outputs, laid out like x.
+
+        Raises
+        ------
+        ValueError
+            If x has another shape, or a value that is not finite.
+
+        Examples
+        --------
+        >>> ARSystem([1], [0.5]).simulate(np.ones((3, 100)), rng=0).shape
+        (3, 100)
+        """
+        return simulate_runs(self, x, generator(rng))
+
+    @overload
+    def predict(self, x: ArrayLike | None, y: Floats) -> Floats: ...
+    @overload
+    def predict(self, x: ArrayLike | None, y: ArrayLike) -> Floats | list[Floats]: ...
+    def predict(self, x: ArrayLike | None, y: ArrayLike) -> Floats | list[Floats]:
+        """The prediction of each y[t] from the past: ŷ[t] = Σ g[k] x[t−1−k] + Σ h[k] y[t−1−k].
+
+        Parameters
+        ----------
+        x, y : array_like
+            The input and the measured output, laid out as for `simulate`. NaN marks a missing value.
+            x may be None if the system has no input.
+
+        Returns
+        -------
+        ndarray
+            Aligned with y, and NaN where a missing value is needed.
+
+        Raises
+        ------
+        ValueError
+            If x and y do not fit the system or each other.
+
+        Examples
+        --------
+        >>> ARSystem([1], [0.5]).predict([1, 0, 0], [0, 2, 7])
+        array([0., 1., 1.])
+        """
         if is_ragged(y):
             runs: Any = y
             inputs: Any = [None] * len(runs) if x is None else x
@@ -134,9 +217,33 @@ class ARSystem:
         return restore(prediction)
 
     def free_run(self, x: ArrayLike, initial: ArrayLike | None = None) -> Floats:
-        """Noise-free outputs that feed on themselves. They start with the values `initial`, if given."""
+        """Noise-free outputs, each computed from the ones before it.
+
+        Parameters
+        ----------
+        x : array_like
+            The input, laid out as for `simulate`.
+        initial : array_like, optional
+            The first outputs. Everything before the start is zero, as always in this class.
+
+        Returns
+        -------
+        ndarray
+            Laid out like x.
+
+        Raises
+        ------
+        ValueError
+            If x does not fit the system, or `initial` is longer than x.
+
+        Examples
+        --------
+        >>> ARSystem([1], [0.5]).free_run([0, 0, 0], initial=[8])
+        array([8., 4., 2.])
+        """
         batch, restore = as_batch(x, "x", self.inputs, scalar=self.scalar)
-        y, start = self._forced(batch), 0
+        y = self._forced(batch)
+        start = 0
         if initial is not None:
             head, _ = as_batch(np.atleast_1d(initial), "initial", self.outputs, scalar=self.scalar)
             start = head.shape[2]
@@ -147,30 +254,84 @@ class ARSystem:
         return restore(y)
 
     def frequency_response(self, omega: ArrayLike) -> Complexes:
-        """The plant's response P at ω radians a sample: (frequencies,), or (frequencies, n, m)."""
-        b, a = (evaluate(p, np.atleast_1d(real_array(omega, "omega"))) for p in self.polynomials())
-        response: Complexes = b / a[:, :1] if self.outputs == 1 else np.linalg.solve(a, b)  # type: ignore[assignment]
-        return response[:, 0, 0] if self.scalar else response
+        """The plant's response, P = (direct + z⁻¹G)/(1 − z⁻¹H) at z = e^{iω}.
+
+        Parameters
+        ----------
+        omega : array_like, (frequencies,)
+            In radians a sample.
+
+        Returns
+        -------
+        ndarray of complex
+            (frequencies,), or with several channels (frequencies, n, m).
+
+        Examples
+        --------
+        >>> abs(ARSystem([1], [0.5]).frequency_response([0]))
+        array([2.])
+        """
+        frequencies = np.atleast_1d(real_array(omega, "omega"))
+        b, a = (evaluate(polynomial, frequencies) for polynomial in self.polynomials())
+        if self.scalar:
+            return np.asarray(b[:, 0, 0] / a[:, 0, 0])
+        if self.outputs == 1:
+            return np.asarray(b / a)
+        return np.asarray(np.linalg.solve(a, b), complex)
 
     def polynomials(self) -> tuple[Floats, Floats]:
-        """(b, a) in z⁻¹ with a(z) y = b(z) x + η, of shapes (taps + 1, n, m) and (taps + 1, n, n)."""
+        """The model as a(z) y = b(z) x + η.
+
+        Returns
+        -------
+        b, a : ndarray
+            Coefficients in z⁻¹, of shapes (taps + 1, n, m) and (taps + 1, n, n).
+
+        Examples
+        --------
+        >>> [polynomial.ravel() for polynomial in ARSystem([2], [0.5]).polynomials()]
+        [array([0., 2.]), array([ 1. , -0.5])]
+        """
         g, h = self._taps()
         direct = np.reshape(self.direct, (1, self.outputs, self.inputs))
         return np.concatenate([direct, g]), np.concatenate([np.eye(self.outputs)[None], -h])
 
     def innovation_form(self, *, feedback_only: bool = False) -> InnovationForm:
-        """The observer canonical form. With `feedback_only`, g is left out and adds no states."""
-        (g, h), n, m = self._taps(), self.outputs, self.inputs
-        g = g[:0] if feedback_only else g
+        """The model in state space, in the observer canonical form.
+
+        Parameters
+        ----------
+        feedback_only : bool
+            Leave g out, so that it adds no states.
+
+        Returns
+        -------
+        InnovationForm
+            The matrices A, B, C and D, the noise gain K, and the covariance `noise` of η.
+
+        Examples
+        --------
+        >>> ARSystem([2], [0.5]).innovation_form().A
+        array([[0.5]])
+        """
+        g, h = self._taps()
+        if feedback_only:
+            g = g[:0]
+        n = self.outputs
+        m = self.inputs
         d = max(len(g), len(h), 1) * n
-        K, B = np.zeros((d, n)), np.zeros((d, m))
-        K[: len(h) * n], B[: len(g) * n] = h.reshape(len(h) * n, n), g.reshape(len(g) * n, m)
-        C, D = np.eye(n, d), np.reshape(self.direct, (n, m))
+        K = np.zeros((d, n))
+        K[: len(h) * n] = h.reshape(len(h) * n, n)
+        B = np.zeros((d, m))
+        B[: len(g) * n] = g.reshape(len(g) * n, m)
+        C = np.eye(n, d)
+        D = np.reshape(self.direct, (n, m))
         return InnovationForm(np.eye(d, k=n) + K @ C, B + K @ D, C, D, K, self.noise_covariance)
 
     def _taps(self) -> tuple[Floats, Floats]:
-        n, m = self.outputs, self.inputs
-        return owned(self.g.reshape(len(self.g), n, m)), owned(self.h.reshape(len(self.h), n, n))
+        g = self.g.reshape(len(self.g), self.outputs, self.inputs)
+        h = self.h.reshape(len(self.h), self.outputs, self.outputs)
+        return owned(g), owned(h)
 
     def _forced(self, x: Floats) -> Floats:
         y = np.empty((len(x), self.outputs, x.shape[2]))
@@ -185,12 +346,15 @@ class ARSystem:
         """Outputs (rollouts, n, T) for checked inputs; their mean if there is no generator."""
         y = self._forced(x)
         if rng is not None:
-            add_noise(rng, self.noise_model().output, y)
+            with rng.bit_generator.lock:  # kernels draw without the GIL
+                add_noise(rng, self.noise_model().output, y)
         feed_back(self._taps()[1], 0, y)
         return y
 
     def noise_model(self) -> NoiseModel:
-        n, h = self.outputs, self._taps()[1]
+        """How standard normals enter the output, in the form that the kernels take."""
+        n = self.outputs
+        h = self._taps()[1]
         mixing = np.ones((1, 1)) if n == 1 else covariance_factor(self.correlation, "correlation")
         used = np.flatnonzero(h.any(axis=(1, 2))).max(initial=-1) + 1
         none = np.zeros((0, 0))

@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.polynomial import polynomial
 
 from repro.arrays import Floats
 from repro.systems.autoregressive import ARSystem, evaluate
@@ -16,36 +15,98 @@ from repro.systems.state_space import KnownSystem, LinearSystem
 
 @dataclass(frozen=True)
 class PredictionError:
-    """E Σ y_err[t]² ≤ eps1²·‖x‖² + eps2²·T for every input x of length T."""
+    """The two numbers that bound a filter's excess loss: E Σ y_err[t]² ≤ eps1²·‖x‖² + eps2²·T.
+
+    This holds for every input x of length T. y_err is the filter's prediction minus the best one.
+
+    Attributes
+    ----------
+    eps1 : float
+        The largest gain from the input to y_err.
+    eps2 : float
+        The standard deviation of y_err with no input, in steady state.
+
+    Examples
+    --------
+    >>> error = PredictionError(eps1=0.1, eps2=0.02)
+    >>> round(error.eps1**2 * 50 + error.eps2**2 * 100, 2)  # ‖x‖² = 50 over 100 steps
+    0.54
+    """
 
     eps1: float
     eps2: float
 
 
+def _sum(first: Floats, second: Floats) -> Floats:
+    """The sum of two polynomials of any lengths."""
+    total = np.zeros(max(len(first), len(second)))
+    total[: len(first)] += first
+    total[: len(second)] += second
+    return total
+
+
 def error_filters(estimate: ARSystem, truth: ARSystem) -> tuple[Floats, Floats, Floats]:
     """(from_input, from_noise, a) with y_err = (from_input/a)·x + (from_noise/a)·η, for 1-D signals."""
-    (b_hat, a_hat), (b, a) = ([p[:, 0, 0] for p in s.polynomials()] for s in (estimate, truth))
+    b_hat, a_hat = (polynomial[:, 0, 0] for polynomial in estimate.polynomials())
+    b, a = (polynomial[:, 0, 0] for polynomial in truth.polynomials())
     # Differences first, so that a small error keeps its digits and no error is exactly zero.
-    from_noise = polynomial.polysub(a, a_hat)
-    from_input = polynomial.polyadd(np.convolve(polynomial.polysub(b_hat, b), a), np.convolve(from_noise, b))
-    return np.asarray(from_input, float), np.asarray(from_noise, float), a
+    from_noise = _sum(a, -a_hat)
+    input_error = _sum(b_hat, -b)
+    from_input = _sum(np.convolve(input_error, a), np.convolve(from_noise, b))
+    return from_input, from_noise, a
 
 
 def _noise_error(a_hat: Floats, form: InnovationForm) -> float:
     """‖(â·H_unr − I)·Σ^½‖₂: the taps that â reaches one by one, then the tail from a Lyapunov equation."""
-    energy, row = 0.0, form.C
+    energy = 0.0
+    row = form.C
     for tap in a_hat[1:]:
         response = tap + row @ form.K
         energy += np.trace(response @ form.noise @ response.T)
         row = row @ form.A + tap @ form.C
-    return math.sqrt(energy + max(np.trace(row @ form.state_covariance() @ row.T), 0.0))
+    tail = np.trace(row @ form.state_covariance() @ row.T)
+    return math.sqrt(energy + max(tail, 0.0))
+
+
+def _state_space_error(estimate: ARSystem, form: InnovationForm) -> PredictionError:
+    if np.abs(form.poles).max() >= 1:
+        return PredictionError(math.inf, math.inf)
+    b_hat, a_hat = estimate.polynomials()
+
+    def gain(omega: Floats) -> Floats:
+        return largest_gain(evaluate(b_hat, omega) - evaluate(a_hat, omega) @ form.response(omega))
+
+    degree = max(len(b_hat), len(a_hat)) + len(form.poles) // estimate.outputs
+    eps1, _ = peak(gain, degree, form.poles)
+    return PredictionError(eps1, _noise_error(a_hat, form))
 
 
 def prediction_error(estimate: ARSystem, truth: KnownSystem) -> PredictionError:
-    """eps1 = ‖(G−G*) + z⁻¹(H−H*)·H*_unr·G*‖∞ and eps2 = σ·‖(H−H*)·H*_unr‖₂.
+    """The true errors of a filter: eps1 = ‖(G−G*) + z⁻¹(H−H*)·H*_unr·G*‖∞ and eps2 = σ·‖(H−H*)·H*_unr‖₂.
 
-    A `LinearSystem` stands for its whole, untruncated Kalman filter. With several channels eps1
-    takes the largest singular value and eps2 sums over outputs. Offsets are not compared.
+    Parameters
+    ----------
+    estimate : ARSystem
+        The filter (G, H), such as `fit.system`. Its offset is not compared.
+    truth : ARSystem or LinearSystem
+        The plant (G*, H*, σ). A `LinearSystem` stands for its whole, untruncated Kalman filter.
+
+    Returns
+    -------
+    PredictionError
+        With several channels eps1 takes the largest singular value, and eps2² sums over the outputs.
+        An unstable plant makes the errors infinite.
+
+    Raises
+    ------
+    ValueError
+        If the two are not such systems, or differ in their numbers of inputs or outputs.
+
+    Examples
+    --------
+    >>> error = prediction_error(ARSystem([1.1], [0.5]), ARSystem([1.0], [0.5]))
+    >>> round(error.eps1, 6), error.eps2
+    (0.1, 0.0)
     """
     if not isinstance(estimate, ARSystem) or not isinstance(truth, ARSystem | LinearSystem):
         raise ValueError("pass an ARSystem (such as fit.system), then the true ARSystem or LinearSystem")
@@ -54,19 +115,10 @@ def prediction_error(estimate: ARSystem, truth: KnownSystem) -> PredictionError:
             f"the estimate has {estimate.inputs} inputs and {estimate.outputs} outputs, "
             f"but the true system has {truth.inputs} and {truth.outputs}"
         )
-    if isinstance(truth, ARSystem) and truth.inputs == truth.outputs == 1:
-        from_input, from_noise, a = error_filters(estimate, truth)
-        return PredictionError(hinf_norm(from_input, a), h2_norm(truth.sigma * from_noise, a))
-    b_hat, a_hat = estimate.polynomials()
-    if isinstance(truth, ARSystem) and all(map(np.array_equal, (b_hat, a_hat), truth.polynomials())):
-        return PredictionError(0.0, 0.0)
-    form = truth.innovation_form()
-    poles = np.linalg.eigvals(form.A).astype(complex)
-    if np.abs(poles).max() >= 1:
-        return PredictionError(math.inf, math.inf)
-
-    def gain(omega: Floats) -> Floats:
-        return largest_gain(evaluate(b_hat, omega) - evaluate(a_hat, omega) @ form.response(omega))
-
-    degree = max(len(b_hat), len(a_hat)) + len(poles) // truth.outputs
-    return PredictionError(peak(gain, degree, poles)[0], _noise_error(a_hat, form))
+    if isinstance(truth, ARSystem):
+        if truth.inputs == truth.outputs == 1:
+            from_input, from_noise, a = error_filters(estimate, truth)
+            return PredictionError(hinf_norm(from_input, a), h2_norm(truth.sigma * from_noise, a))
+        if all(map(np.array_equal, estimate.polynomials(), truth.polynomials())):
+            return PredictionError(0.0, 0.0)
+    return _state_space_error(estimate, truth.innovation_form())

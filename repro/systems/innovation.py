@@ -1,11 +1,13 @@
 """The form in which every plant is compared with a filter."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import linalg
 
 from repro.arrays import Complexes, Floats
+from repro.kernels.responses import solve_shifted
 
 
 def spectral_radius(matrix: Floats) -> float:
@@ -28,26 +30,44 @@ class InnovationForm:
     K: Floats
     noise: Floats
 
+    @cached_property
+    def poles(self) -> Complexes:
+        """The eigenvalues of A."""
+        return np.linalg.eigvals(self.A).astype(complex)
+
+    @cached_property
+    def _in_schur_basis(self) -> tuple[Complexes, Complexes, Complexes]:
+        """A, B and C in the basis that makes A upper triangular."""
+        upper, basis = linalg.schur(self.A, output="complex")
+        return np.ascontiguousarray(upper), basis.conj().T @ self.B, self.C @ basis
+
     def response(self, omega: Floats) -> Complexes:
         """P(e^{iω}), of shape (frequencies, outputs, inputs)."""
         # Back-substitution in the Schur basis costs d² a frequency, where a solve costs d³.
-        upper, basis = linalg.schur(self.A, output="complex")
-        z, drive = np.exp(1j * omega)[:, None], basis.conj().T @ self.B
-        state = np.zeros((len(upper), len(omega), drive.shape[1]), complex)
-        for i in reversed(range(len(upper))):
-            state[i] = (drive[i] + np.tensordot(upper[i, i + 1 :], state[i + 1 :], 1)) / (z - upper[i, i])
-        response: Complexes = np.tensordot(self.C @ basis, state, 1).transpose(1, 0, 2) + self.D
+        upper, drive, readout = self._in_schur_basis
+        inputs = drive.shape[1]
+        states = np.empty((len(omega), inputs, len(upper)), complex)
+        solve_shifted(upper, drive, np.exp(1j * omega), states)
+        outputs = states.reshape(-1, len(upper)) @ readout.T
+        response: Complexes = outputs.reshape(len(omega), inputs, len(readout)).swapaxes(1, 2) + self.D
         return response
 
     def impulse_responses(self, length: int) -> tuple[Floats, Floats]:
         """The first taps of P and of H_unr, of shapes (length, n, m) and (length, n, n)."""
-        rows, power = self.C[None], self.A
+        # C·Aᵏ for k = 0, 1, …, doubling their number at each step.
+        rows = self.C[None]
+        power = self.A
         while len(rows) < length - 1:
-            rows, power = np.concatenate([rows, rows @ power]), power @ power
+            rows = np.concatenate([rows, rows @ power])
+            power = power @ power
         rows = rows[: length - 1]
         identity = np.eye(len(self.C))[None]
         return np.concatenate([self.D[None], rows @ self.B]), np.concatenate([identity, rows @ self.K])
 
+    @cached_property
+    def _state_covariance(self) -> Floats:
+        return np.asarray(linalg.solve_discrete_lyapunov(self.A, self.K @ self.noise @ self.K.T))
+
     def state_covariance(self) -> Floats:
         """The covariance of s in steady state with no input."""
-        return np.asarray(linalg.solve_discrete_lyapunov(self.A, self.K @ self.noise @ self.K.T))
+        return self._state_covariance.copy()

@@ -12,6 +12,8 @@ from repro.systems.state_space import KnownSystem
 
 @dataclass(frozen=True, eq=False)
 class Gaussian:
+    """The law N(mean, covariance)."""
+
     mean: Floats
     covariance: Floats
 
@@ -23,7 +25,8 @@ def _state_equations(system: KnownSystem) -> tuple[Floats, Floats, Floats, float
     if not isinstance(system, ARSystem):
         return system.A, system.C[0], system.Q, system.R.item()
     d = max(len(system.h), 1)
-    A, first = np.eye(d, k=-1), np.eye(d)[0]
+    first = np.eye(d)[0]
+    A = np.eye(d, k=-1)
     A[0, : len(system.h)] = system.h
     return A, first, system.sigma**2 * np.outer(first, first), 0.0
 
@@ -34,9 +37,11 @@ def _require_stable(system: KnownSystem) -> None:
 
 
 def _readouts(A: Floats, c: Floats, length: int) -> Floats:
+    """The rows c·Aᵗ for t = 0 … length − 1."""
     rows = np.empty((length, len(A)))
     for t in range(length):
-        rows[t], c = c, c @ A
+        rows[t] = c
+        c = c @ A
     return rows
 
 
@@ -53,7 +58,9 @@ def law_from_rest(system: KnownSystem, x: Floats, first: int = 0) -> Gaussian:
     """The law of y[first:] for the input x, with everything zero before x starts."""
     A, c, Q, R = _state_equations(system)
     length = len(x) - first
-    rows, state, covariance = _readouts(A, c, length), np.zeros_like(A), R * np.eye(length)
+    rows = _readouts(A, c, length)
+    state = np.zeros_like(A)  # its covariance
+    covariance = R * np.eye(length)
     for t in range(-first, length):
         state = A @ state @ A.T + Q
         if t >= 0:

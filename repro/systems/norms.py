@@ -3,33 +3,55 @@
 import decimal
 import math
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from repro.arrays import Complexes, Floats
-from repro.systems.peaks import peak
-from repro.validation import real_array
+from repro.kernels.responses import rational_peak
+from repro.systems.peaks import GRID_MARGIN, frequency_grid, peak
+from repro.validation import owned, real_array
 
 # A pole nearer to the circle than rounding of the coefficients can tell counts as on it.
 _ON_THE_CIRCLE = 1e-15
 # The share of a[0] that must survive the step-down for doubles to keep ten digits.
 _WELL_CONDITIONED = 1e-4
+_EXTRA_DIGITS = 60
+
+
+def _without_trailing_zeros(coefficients: Floats) -> Floats:
+    used = np.flatnonzero(coefficients)
+    return coefficients[: used[-1] + 1] if used.size else coefficients[:0]
 
 
 def _coefficients(b: ArrayLike, a: ArrayLike) -> tuple[Floats, Floats]:
-    b, a = np.atleast_1d(real_array(b, "b")), np.atleast_1d(real_array(a, "a"))
+    if hasattr(b, "dt"):
+        raise ValueError(
+            "pass the coefficients b and a in z⁻¹, not a system object; for a fit with one input and output "
+            "they are `b, a = (p.ravel() for p in fit.system.polynomials())`"
+        )
+    b = np.atleast_1d(real_array(b, "b"))
+    a = np.atleast_1d(real_array(a, "a"))
     if b.ndim != 1 or a.ndim != 1:
         raise ValueError(f"b and a must be 1-D coefficients in z⁻¹, not of shapes {b.shape} and {a.shape}")
     if not a.size or a[0] == 0:
         raise ValueError("a[0] must not be zero: the filter would not be causal")
-    return np.trim_zeros(b, "b"), np.trim_zeros(a, "b")
+    return _without_trailing_zeros(b), _without_trailing_zeros(a)
 
 
-def _step_down(b: Any, a: Any) -> tuple[float, float]:
-    """The Schur–Cohn recursion with Åström's sum: (‖b/a‖₂², the share of a[0] that is left)."""
-    b, a, energy = b / a[0], a / a[0], 0
+class _StepDown(NamedTuple):
+    """`energy` is ‖b/a‖₂². `share` is what the recursion leaves of a[0]: zero if the filter is unstable."""
+
+    energy: float
+    share: float
+
+
+def _step_down(b: NDArray[Any], a: NDArray[Any]) -> _StepDown:
+    """The Schur–Cohn recursion with Åström's sum, on floats or on decimals."""
+    b = b / a[0]
+    a = a / a[0]
+    energy = 0
     for k in range(max(len(a), len(b)) - 1, 0, -1):
         if k < len(b):
             weight = b[k] / a[0]
@@ -38,30 +60,41 @@ def _step_down(b: Any, a: Any) -> tuple[float, float]:
         if k < len(a):
             reflection = a[k] / a[0]
             if abs(reflection) >= 1 - _ON_THE_CIRCLE:
-                return math.inf, 0.0
+                return _StepDown(math.inf, 0.0)
             a = a[:k] - reflection * a[:0:-1]
-    return float(energy + b[0] * b[0] / a[0]), float(a[0])
+    return _StepDown(float(energy + b[0] * b[0] / a[0]), float(a[0]))
 
 
-def _energy(b: Floats, a: Floats) -> tuple[float, float]:
-    energy, share = _step_down(b, a)
-    if share > _WELL_CONDITIONED:
-        return energy, share
-    with decimal.localcontext(prec=60):
-        return _step_down(*(np.array([decimal.Decimal(v) for v in p.tolist()]) for p in (b, a)))
+def _decimals(coefficients: Floats) -> NDArray[Any]:
+    return np.array([decimal.Decimal(value) for value in coefficients.tolist()])
+
+
+def _accurate_step_down(b: Floats, a: Floats) -> _StepDown:
+    result = _step_down(b, a)
+    if result.share > _WELL_CONDITIONED:
+        return result
+    with decimal.localcontext(prec=_EXTRA_DIGITS):
+        return _step_down(_decimals(b), _decimals(a))
+
+
+# Sweeps measure thousands of errors against one plant, whose poles and grid are the costly part.
+@lru_cache(maxsize=64)
+def _share_and_poles(denominator: bytes) -> tuple[float, Complexes]:
+    a = np.frombuffer(denominator)
+    share = _accurate_step_down(a[:1], a).share
+    if share == 0:
+        return share, np.zeros(0, complex)
+    return share, np.roots(a).astype(complex)
 
 
 @lru_cache(maxsize=64)
-def _examine(denominator: bytes) -> tuple[float, Complexes]:
-    # Sweeps measure thousands of errors against one plant, whose poles are the costly part.
-    a = np.frombuffer(denominator)
-    share = _energy(np.ones(1), a)[1]
-    return share, np.roots(a).astype(complex) if share else np.zeros(0, complex)
+def _grid(denominator: bytes, degree: int) -> Floats:
+    return frequency_grid(degree, _share_and_poles(denominator)[1])
 
 
 def is_stable(a: ArrayLike) -> bool:
     """Whether every pole of 1/a lies strictly inside the unit circle."""
-    return _energy(*_coefficients(1.0, a))[1] > 0
+    return _accurate_step_down(*_coefficients(1.0, a)).share > 0
 
 
 def hinf_peak(b: ArrayLike, a: ArrayLike = 1.0) -> tuple[float, float]:
@@ -69,31 +102,76 @@ def hinf_peak(b: ArrayLike, a: ArrayLike = 1.0) -> tuple[float, float]:
     b, a = _coefficients(b, a)
     if not b.size:
         return 0.0, 0.0
-    share, poles = _examine(a.tobytes())
-    if not share:
+    share, poles = _share_and_poles(a.tobytes())
+    if share == 0:
         return math.inf, math.nan
-    # Near a sharp resonance a(z) is a small difference of large terms.
-    precision: Any = np.float64 if share > _WELL_CONDITIONED else np.longdouble
+    degree = max(len(a), len(b))
+    if share > _WELL_CONDITIONED:
+        grid = _grid(a.tobytes(), degree)
+        scale = np.abs(b).max()  # so that squares neither overflow nor vanish
+        top, where = rational_peak(owned(b / scale), owned(a / a[0]), grid, GRID_MARGIN, np.empty_like(grid))
+        return float(top * scale / abs(a[0])), where
 
     def gain(omega: Floats) -> Floats:
-        delay = np.exp(-1j * omega.astype(precision))
+        # Near a sharp resonance a(z) is a small difference of large terms.
+        delay = np.exp(-1j * omega.astype(np.longdouble))
         return np.asarray(np.abs(np.polyval(b[::-1], delay) / np.polyval(a[::-1], delay)), np.float64)
 
-    return peak(gain, max(len(a), len(b)), poles)
+    return peak(gain, degree, poles)
 
 
 def hinf_norm(b: ArrayLike, a: ArrayLike = 1.0) -> float:
-    """max |b/a| on the unit circle, with coefficients in z⁻¹ as `scipy.signal.lfilter` takes them.
+    """The largest gain of a filter: ‖b/a‖∞ = max |b(z⁻¹)/a(z⁻¹)| over the unit circle.
 
-    Infinite if `a` has a root on or outside the circle, unless b is zero. Factors are not cancelled.
+    Parameters
+    ----------
+    b, a : array_like, 1-D
+        The coefficients of the numerator and the denominator in z⁻¹, as `scipy.signal.lfilter` takes them.
+        Common factors are not cancelled.
+
+    Returns
+    -------
+    float
+        Infinite if `a` has a root on or outside the circle, unless b is zero.
+
+    Raises
+    ------
+    ValueError
+        If a coefficient is not a finite real number, or a[0] is zero.
+
+    Examples
+    --------
+    >>> hinf_norm([1], [1, -0.5])
+    2.0
     """
     return hinf_peak(b, a)[0]
 
 
 def h2_norm(b: ArrayLike, a: ArrayLike = 1.0) -> float:
-    """The root of the impulse response's energy. Arguments and infinity are as in `hinf_norm`."""
+    """The root of a filter's energy: ‖b/a‖₂ = √(Σ f[k]²) for its impulse response f.
+
+    Parameters
+    ----------
+    b, a : array_like, 1-D
+        As for `hinf_norm`.
+
+    Returns
+    -------
+    float
+        Infinite if `a` has a root on or outside the circle, unless b is zero.
+
+    Raises
+    ------
+    ValueError
+        If a coefficient is not a finite real number, or a[0] is zero.
+
+    Examples
+    --------
+    >>> h2_norm([3, 4])
+    5.0
+    """
     b, a = _coefficients(b, a)
     if not b.size:
         return 0.0
     scale = float(np.abs(b).max())
-    return scale * math.sqrt(_energy(b / scale, a)[0])
+    return scale * math.sqrt(_accurate_step_down(b / scale, a).energy)

@@ -7,7 +7,11 @@ import numpy as np
 from repro.arrays import Complexes, Floats
 
 _OVERSAMPLING = 32
+# The grid sees every peak to within 1%. A local maximum within this share of the top may hide the highest.
+GRID_MARGIN = 0.05
 _ZOOM = np.linspace(0.0, 1.0, 17)
+_MARGIN_SHRINKS = 50  # at each zoom the step shrinks eightfold, and the error with its square
+_FINAL_MARGIN = 1e-12
 
 
 def frequency_grid(degree: int, poles: Complexes, oversampling: int = _OVERSAMPLING) -> Floats:
@@ -15,7 +19,8 @@ def frequency_grid(degree: int, poles: Complexes, oversampling: int = _OVERSAMPL
     count = oversampling * (degree + 1) // 2 + 1
     grids = [np.linspace(0.0, np.pi, count)]
     reach = 8 * np.pi / count
-    for pole in poles[(poles.imag >= 0) & (np.abs(1 - np.abs(poles)) < reach)]:
+    resonant = (poles.imag >= 0) & (np.abs(1 - np.abs(poles)) < reach)
+    for pole in poles[resonant]:
         # Even steps across the resonance, growing geometrically until the main grid takes over.
         width = max(abs(1 - abs(pole)), 1e-16)
         extent = np.arcsinh(reach / width)
@@ -29,22 +34,26 @@ def frequency_grid(degree: int, poles: Complexes, oversampling: int = _OVERSAMPL
 def peak(gain: Callable[[Floats], Floats], degree: int, poles: Complexes) -> tuple[float, float]:
     """(maximum, frequency) of `gain` on [0, π].
 
-    The grid sees every peak to within 1%, so each local maximum near the top is a candidate.
-    All are zoomed in on together, and dropped as soon as they cannot win.
+    Each of the grid's local maxima near the top is a candidate. All are zoomed in on together,
+    and dropped as soon as they cannot win.
     """
     grid = frequency_grid(degree, poles)
     values = gain(grid)
-    best, where = float(values.max()), float(grid[values.argmax()])
+    best = float(values.max())
+    where = float(grid[values.argmax()])
     padded = np.concatenate([[-1.0], values, [-1.0]])
-    margin = 0.05
-    tops = np.flatnonzero((values >= padded[:-2]) & (values >= padded[2:]) & (values >= (1 - margin) * best))
-    low, high = grid[np.maximum(tops - 1, 0)], grid[np.minimum(tops + 1, len(grid) - 1)]
-    while margin > 1e-12 and best > 0:
+    local_maxima = (values >= padded[:-2]) & (values >= padded[2:])
+    margin = GRID_MARGIN
+    tops = np.flatnonzero(local_maxima & (values >= (1 - margin) * best))
+    low = grid[np.maximum(tops - 1, 0)]
+    high = grid[np.minimum(tops + 1, len(grid) - 1)]
+    while margin > _FINAL_MARGIN and best > 0:
         points = low[:, None] + (high - low)[:, None] * _ZOOM
         values = gain(points.ravel()).reshape(points.shape)
         if values.max() > best:
-            best, where = float(values.max()), float(points.flat[values.argmax()])
-        margin /= 50  # the step shrinks eightfold, and the error with its square
+            best = float(values.max())
+            where = float(points.flat[values.argmax()])
+        margin /= _MARGIN_SHRINKS
         rows = np.flatnonzero(values.max(axis=1) >= (1 - margin) * values.max())
         columns = values[rows].argmax(axis=1)
         low = points[rows, np.maximum(columns - 1, 0)]
@@ -52,19 +61,33 @@ def peak(gain: Callable[[Floats], Floats], degree: int, poles: Complexes) -> tup
     return best, where
 
 
+def _row_power(responses: Complexes, row: int) -> Floats:
+    # A loop over the few columns is faster than NumPy's sum along a short axis.
+    total = np.zeros(responses.shape[:-2])
+    for column in range(responses.shape[-1]):
+        entry = responses[..., row, column]
+        total += entry.real**2 + entry.imag**2
+    return total
+
+
 def largest_gain(responses: Complexes) -> Floats:
     """The largest singular value of each matrix in a stack. Closed forms spare small ones an SVD each."""
-    wide = responses if responses.shape[-2] <= responses.shape[-1] else responses.swapaxes(-1, -2)
-    if wide.shape[-2:] == (1, 1):
-        return np.asarray(np.abs(wide[..., 0, 0]))
-    if wide.shape[-2] > 2:
-        return np.asarray(np.linalg.svd(wide, compute_uv=False)[..., 0])
-    rows = [[wide[..., i, j] for j in range(wide.shape[-1])] for i in range(wide.shape[-2])]
-    powers = [sum(entry.real**2 + entry.imag**2 for entry in row) for row in rows]
-    if len(rows) < 2:
-        return np.asarray(np.sqrt(sum(powers, np.zeros(wide.shape[:-2]))))
-    overlap = np.abs(sum(a * b.conj() for a, b in zip(*rows, strict=True)))
-    return np.asarray(np.sqrt((powers[0] + powers[1]) / 2 + np.sqrt((powers[0] - powers[1]) ** 2 / 4 + overlap**2)))
+    if responses.shape[-2] > responses.shape[-1]:
+        responses = responses.swapaxes(-1, -2)
+    rows, columns = responses.shape[-2:]
+    if rows == 0:
+        return np.zeros(responses.shape[:-2])
+    if columns == 1:
+        return np.asarray(np.abs(responses[..., 0, 0]))
+    if rows == 1:
+        return np.asarray(np.sqrt(_row_power(responses, 0)))
+    if rows > 2:
+        return np.asarray(np.linalg.svd(responses, compute_uv=False)[..., 0])
+    # The larger eigenvalue of the 2 × 2 matrix E·Eᴴ.
+    first = _row_power(responses, 0)
+    second = _row_power(responses, 1)
+    overlap = np.abs(sum(responses[..., 0, j] * responses[..., 1, j].conj() for j in range(columns)))
+    return np.asarray(np.sqrt((first + second) / 2 + np.sqrt((first - second) ** 2 / 4 + overlap**2)))
 
 
 def peak_gain(responses: Complexes) -> Floats:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import TypeAlias, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,24 +13,45 @@ from repro.kernels.noise import NoiseModel
 from repro.kernels.rollouts import add_noise, add_state_response
 from repro.systems.autoregressive import ARSystem
 from repro.systems.innovation import InnovationForm, spectral_radius
-from repro.validation import (
-    as_batch,
-    covariance_factor,
-    frozen,
-    generator,
-    is_ragged,
-    owned,
-    real_array,
-    whole_number,
-)
+from repro.systems.riccati import prediction_covariance
+from repro.systems.simulation import simulate_runs
+from repro.validation import covariance_factor, frozen, generator, owned, real_array, whole_number
+
+
+def _covariance(value: ArrayLike, name: str, size: int) -> Floats:
+    matrix = real_array(value, name)
+    if matrix.size == 1:
+        return matrix.item() * np.eye(size)
+    return matrix
 
 
 @dataclass(frozen=True, eq=False, init=False)
 class LinearSystem:
     """s[t] = A s[t−1] + B x[t−1] + ξ[t] and y[t] = C s[t] + η[t], with ξ ~ N(0, Q) and η ~ N(0, R).
 
-    A is (d, d), B is (d, m) and C is (n, d); a vector stands for one input or output, and a number
-    for Q or R means that multiple of the identity. The state is zero before the start.
+    These are equations (1) and (2) of the paper. The state is zero before the start.
+
+    Parameters
+    ----------
+    A : array_like, (d, d)
+    B : array_like, (d, m)
+        A vector stands for one input.
+    C : array_like, (n, d)
+        A vector stands for one output.
+    Q : array_like, (d, d)
+    R : array_like, (n, n)
+        A number for Q or R means that multiple of the identity.
+
+    Raises
+    ------
+    ValueError
+        If the shapes do not agree, a value is not finite, or Q or R is not a covariance.
+
+    Examples
+    --------
+    >>> plant = LinearSystem(0.9, 1, 1, 1, 1)
+    >>> plant.pole_radius
+    0.9
     """
 
     A: Floats
@@ -40,24 +61,30 @@ class LinearSystem:
     R: Floats
 
     def __init__(self, A: ArrayLike, B: ArrayLike, C: ArrayLike, Q: ArrayLike, R: ArrayLike) -> None:
-        A, B, C = np.atleast_2d(real_array(A, "A")), real_array(B, "B"), np.atleast_2d(real_array(C, "C"))
-        B = B.reshape(-1, 1) if B.ndim < 2 else B
-        d, n = len(A), len(C)
-        Q, R = real_array(Q, "Q"), real_array(R, "R")
-        Q, R = (value.item() * np.eye(k) if value.size == 1 else value for value, k in ((Q, d), (R, n)))
+        A = np.atleast_2d(real_array(A, "A"))
+        B = real_array(B, "B")
+        if B.ndim < 2:
+            B = B.reshape(-1, 1)
+        C = np.atleast_2d(real_array(C, "C"))
+        d = len(A)
+        n = len(C)
+        Q = _covariance(Q, "Q", d)
+        R = _covariance(R, "R", n)
         shapes = {"A": (d, d), "B": (d, B.shape[1]), "C": (n, d), "Q": (d, d), "R": (n, n)}
         for (name, shape), matrix in zip(shapes.items(), (A, B, C, Q, R), strict=True):
             if matrix.shape != shape or not matrix.size:
                 raise ValueError(f"with {d} states and {n} outputs {name} must be {shape}, not {matrix.shape}")
             vars(self)[name] = frozen(matrix)
-        self.noise_model()
+        self.noise_model()  # checks that Q and R are covariances
 
     @property
     def inputs(self) -> int:
+        """The number of inputs, m."""
         return int(self.B.shape[1])
 
     @property
     def outputs(self) -> int:
+        """The number of outputs, n."""
         return len(self.C)
 
     @property
@@ -73,41 +100,103 @@ class LinearSystem:
     @cached_property
     def prediction_covariance(self) -> Floats:
         """P, the steady-state covariance of s[t] given the outputs before t."""
-        # The equation is homogeneous in (P, Q, R), and the solver is at its best near 1.
-        scale = max(np.abs(self.Q).max(), np.abs(self.R).max()) or 1.0
-        Q, R = (self.Q + self.Q.T) / (2 * scale), (self.R + self.R.T) / (2 * scale)
         try:
-            return frozen(scale * linalg.solve_discrete_are(self.A.T, self.C.T, Q, R))
+            return frozen(prediction_covariance(self.A, self.C, self.Q, self.R))
         except (linalg.LinAlgError, ValueError) as error:
             raise ValueError(
                 "this system has no steady-state Kalman filter: every unstable mode of A must be visible "
                 f"through C, and the outputs must carry noise ({error})"
             ) from None
 
-    def simulate(self, x: ArrayLike, rng: Seed = None) -> Any:
-        """Noisy outputs from the state equations, for x of shape (T,) or (rollouts, T)."""
-        rng = generator(rng)
-        if is_ragged(x):
-            return [self.simulate(run, rng) for run in x]  # type: ignore[union-attr]
-        batch, restore = as_batch(x, "x", self.inputs, scalar=self.scalar)
-        return restore(self.respond(batch, rng))
+    @overload
+    def simulate(self, x: Floats, rng: Seed = None) -> Floats: ...
+    @overload
+    def simulate(self, x: ArrayLike, rng: Seed = None) -> Floats | list[Floats]: ...
+    def simulate(self, x: ArrayLike, rng: Seed = None) -> Floats | list[Floats]:
+        """Noisy outputs from the state equations, from rest.
+
+        Parameters
+        ----------
+        x : array_like
+            The input: (T,) or (rollouts, T). With several channels, (m, T) or (rollouts, m, T).
+            A list of runs of different lengths gives a list.
+        rng : int, Generator or None
+            The source of the noise.
+
+        Returns
+        -------
+        ndarray
+            The outputs, laid out like x.
+
+        Raises
+        ------
+        ValueError
+            If x has another shape, or a value that is not finite.
+
+        Examples
+        --------
+        >>> LinearSystem(0.5, 1, 1, 0, 0).simulate([1, 0, 0])
+        array([0. , 1. , 0.5])
+        """
+        return simulate_runs(self, x, generator(rng))
 
     def innovation_form(self) -> InnovationForm:
-        """The same law of outputs, driven by the Kalman filter's innovations."""
+        """The same law of outputs, driven by the Kalman filter's innovations.
+
+        Returns
+        -------
+        InnovationForm
+            The matrices A, B, C and D, the predictor gain K, and the innovations' covariance `noise`.
+
+        Raises
+        ------
+        ValueError
+            If the system has no steady-state Kalman filter.
+
+        Examples
+        --------
+        >>> LinearSystem(0.9, 1, 1, 1, 1).innovation_form().K.round(3)
+        array([[0.538]])
+        """
+        return self._innovation_form
+
+    @cached_property
+    def _innovation_form(self) -> InnovationForm:
         P = self.prediction_covariance
         noise = self.C @ P @ self.C.T + self.R
         if covariance_factor((noise + noise.T) / 2, "the innovation").shape[1] < self.outputs:
             raise ValueError("an output carries no noise (sigma = 0), so no Kalman filter is determined")
         predictor_gain = self.A @ np.linalg.solve(noise, self.C @ P).T
         D = np.zeros((self.outputs, self.inputs))
-        return InnovationForm(self.A, self.B, self.C, D, predictor_gain, noise)
+        return InnovationForm(self.A, self.B, self.C, frozen(D), frozen(predictor_gain), frozen(noise))
 
     def kalman_filter(self, r: int) -> ARSystem:
-        """The steady-state Kalman filter, unrolled to r taps; `sigma` is the innovation's.
+        """The steady-state Kalman filter, unrolled to r taps.
 
-        With the predictor gain K and F = A − K C: g[k] = C Fᵏ B and h[k] = C Fᵏ K.
+        With the predictor gain K and F = A − K C, its taps are g[k] = C Fᵏ B and h[k] = C Fᵏ K.
+
+        Parameters
+        ----------
+        r : int
+            The number of taps.
+
+        Returns
+        -------
+        ARSystem
+            Its `sigma` is the standard deviation of the innovations.
+
+        Raises
+        ------
+        ValueError
+            If r is below 1, or the system has no steady-state Kalman filter.
+
+        Examples
+        --------
+        >>> LinearSystem(0.9, 1, 1, 1, 1).kalman_filter(3).h.round(3)
+        array([0.538, 0.195, 0.071])
         """
-        r, form = whole_number(r, "r", 1), self.innovation_form()
+        r = whole_number(r, "r", 1)
+        form = self.innovation_form()
         closed = InnovationForm(form.A - form.K @ form.C, form.B, form.C, form.D, form.K, form.noise)
         g, h = (taps[1:] for taps in closed.impulse_responses(r + 1))
         sigma = np.sqrt(np.diag(form.noise))
@@ -117,15 +206,21 @@ class LinearSystem:
 
     def respond(self, x: Floats, rng: np.random.Generator | None) -> Floats:
         """Outputs (rollouts, n, T) for checked inputs; their mean if there is no generator."""
-        model, y = self.noise_model(), np.zeros((len(x), self.outputs, x.shape[2]))
-        process = np.zeros((len(self.A), 0)) if rng is None else model.process
-        add_state_response(rng or generator(0), model.A, owned(self.B), model.C, process, x, y)
-        if rng is not None:
+        model = self.noise_model()
+        y = np.zeros((len(x), self.outputs, x.shape[2]))
+        if rng is None:
+            no_noise = np.zeros((len(self.A), 0))
+            add_state_response(generator(0), model.A, owned(self.B), model.C, no_noise, x, y)
+            return y
+        with rng.bit_generator.lock:  # kernels draw without the GIL
+            add_state_response(rng, model.A, owned(self.B), model.C, model.process, x, y)
             add_noise(rng, model.output, y)
         return y
 
     def noise_model(self) -> NoiseModel:
-        output, process = covariance_factor(self.R, "R"), covariance_factor(self.Q, "Q")
+        """How standard normals enter the state and the output, in the form that the kernels take."""
+        output = covariance_factor(self.R, "R")
+        process = covariance_factor(self.Q, "Q")
         no_taps = np.zeros((0, self.outputs, self.outputs))
         return NoiseModel(no_taps, output, owned(self.A), owned(self.C), process)
 

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from scipy import linalg, signal
 
 from repro import h2_norm, hinf_norm, sufficient_length
-from repro.systems.peaks import largest_gain, peak_gain
+from repro.systems.norms import hinf_peak
+from repro.systems.peaks import largest_gain, peak, peak_gain
 
 
 def resonator(radius, angle):
@@ -29,6 +30,18 @@ def resonator(radius, angle):
 )
 def test_known_peaks(b, a, expected):
     assert hinf_norm(b, a) == pytest.approx(expected, rel=2e-9)
+
+
+@given(taps(1, 12), stable_taps())
+def test_the_compiled_search_and_the_general_one_agree(b, h):
+    a = np.r_[1, -h]
+
+    def gain(omega):
+        return np.abs(signal.freqz(b, a, np.atleast_1d(omega))[1])
+
+    top, where = hinf_peak(b, a)
+    assert top == pytest.approx(peak(gain, 12, np.roots(a).astype(complex))[0], rel=1e-11)
+    assert top == pytest.approx(gain(where)[0], rel=1e-12)
 
 
 def test_known_energy():
@@ -95,6 +108,7 @@ def test_sufficient_length_of_one_pole(pole, eps):
         (lambda: hinf_norm([1], [0, 1]), "not be zero"),
         (lambda: h2_norm([np.nan]), "finite"),
         (lambda: hinf_norm([[1, 2]]), "1-D"),
+        (lambda: hinf_norm(signal.dlti([1], [1, -0.5])), "not a system object"),
         (lambda: hinf_norm([1j]), "real numbers"),
         (lambda: sufficient_length([1], [1, -1], 0.1), "unstable"),
         (lambda: sufficient_length([1], [1], 0), "positive"),
