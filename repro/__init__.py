@@ -3,6 +3,7 @@
 The names below are the public interface. Everything else in the package is internal.
 """
 
+from repro import snapshot  # noqa: F401 (first, so that it reads the source that is about to be imported)
 from repro.startup import without_collection
 
 with without_collection():

@@ -1,25 +1,29 @@
-"""Threads and memory."""
+"""The cores and the memory that this process may use."""
 
 import os
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
-from threadpoolctl import ThreadpoolController
-
+from repro.blas import serial_blas as serial_blas
 from repro.validation import whole_number
 
 T = TypeVar("T")
 
+ALWAYS_FITS = 2**26  # bytes: less than the libraries themselves take
 
+
+@cache
 def cores() -> int:
-    """The cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """The cores that this process may use, given its affinity and its container's quota."""
+    import joblib
+
+    return int(joblib.cpu_count())
 
 
 def thread_count(threads: int | None) -> int:
@@ -55,49 +59,38 @@ def in_order(jobs: Iterable[Callable[[], T]], threads: int, stop: threading.Even
         pool.shutdown(cancel_futures=True)
 
 
-@cache
-def _controller() -> Any:
-    return ThreadpoolController()
+def _control_group_limits(membership: Path, mount: Path) -> Iterator[int]:
+    """The memory limits of this process's Linux control groups, in either version, and of the groups above them."""
+    try:
+        lines = membership.read_text().splitlines()
+    except OSError:
+        return
+    for line in lines:
+        _, controllers, path = line.split(":", 2)
+        if controllers == "":
+            root, name = mount, "memory.max"
+        elif "memory" in controllers.split(","):
+            root, name = mount / "memory", "memory.limit_in_bytes"
+        else:
+            continue
+        group = Path(path.lstrip("/"))
+        for folder in (group, *group.parents):
+            with suppress(OSError, ValueError):  # no such group here, or "max"
+                yield int((root / folder / name).read_text())
 
 
-class _BlasLimit:
-    """The limit belongs to the process, so the first caller sets it and the last one lifts it."""
+def memory_limit(membership: Path = Path("/proc/self/cgroup"), mount: Path = Path("/sys/fs/cgroup")) -> int:
+    """The bytes that this process may use. psutil knows the machine's memory, but not a container's share."""
+    import psutil
 
-    def __init__(self) -> None:
-        self.reset()
-
-    def reset(self) -> None:
-        self.lock, self.users = threading.Lock(), 0
-
-    @contextmanager
-    def __call__(self) -> Iterator[None]:
-        with self.lock:
-            if not self.users:
-                self.limit = _controller().limit(limits=1, user_api="blas")
-            self.users += 1
-        try:
-            yield
-        finally:
-            with self.lock:
-                self.users = max(self.users - 1, 0)
-                if not self.users:
-                    self.limit.restore_original_limits()
-
-
-# A threaded BLAS rounds differently for each thread count, and fights with our own threads.
-serial_blas = _BlasLimit()
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=serial_blas.reset)
+    return min([int(psutil.virtual_memory().total), *_control_group_limits(membership, mount)])
 
 
 def require_memory(needed: float, what: str, cure: str) -> None:
     """Refuse work that needs more bytes than the machine, or its container, has."""
-    limit = 2.0**40
-    with suppress(AttributeError, ValueError, OSError):
-        limit = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    if needed > 2**28:
-        with suppress(ValueError, OSError):
-            limit = min(limit, int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    if needed <= ALWAYS_FITS:
+        return
+    limit = memory_limit()
     if needed > limit:
         raise ValueError(
             f"{what} needs about {needed / 1e9:,.1f} GB of memory, and there are {limit / 1e9:,.1f} GB; {cure}"

@@ -5,17 +5,9 @@ import pytest
 from hypothesis import settings
 
 from repro.cli.main import main
-from repro.resources import serial_blas
 
 settings.register_profile("suite", deadline=None, max_examples=40, derandomize=bool(os.environ.get("CI")))
 settings.load_profile("suite")
-
-
-@pytest.fixture(scope="session", autouse=True)
-def _one_blas_thread():
-    """The matrices here are small, and BLAS threads only slow them down."""
-    with serial_blas():
-        yield
 
 
 @pytest.fixture(scope="session")

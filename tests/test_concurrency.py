@@ -63,3 +63,12 @@ def test_it_runs_where_no_cache_can_be_written(tmp_path):
     )
     result = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, env=environment, capture_output=True, text=True)
     assert result.stdout.strip() == f"{tmp_path / 'repro/__init__.py'} [0. 2. 1.] False"
+
+
+@pytest.mark.parametrize("plant", [repro.ARSystem([0], [0]), repro.LinearSystem(0, 0, 1, 1, 0)])
+def test_threads_that_share_a_generator_share_no_noise(plant):
+    rng = np.random.default_rng(0)
+    x = np.zeros(200_000)
+    with ThreadPoolExecutor(2) as pool:
+        noise = np.concatenate(list(pool.map(lambda _: plant.simulate(x, rng), range(8))))
+    assert np.array_equal(np.sort(noise), np.sort(np.random.default_rng(0).standard_normal(noise.size)))

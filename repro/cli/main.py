@@ -13,6 +13,7 @@ from repro.version import __version__
 
 
 def build_parser() -> argparse.ArgumentParser:
+    """The parser of every command."""
     parser = argparse.ArgumentParser(
         prog="repro", description="Check Lee and Zhang's paper on autoregressive filters, or fit one."
     )
@@ -31,7 +32,7 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Exit status: 0, or 1 for an unexpected verdict, 2 for bad input, 130 after Ctrl-C."""
+    """Exit status: 0, or 1 for a surprising result, 2 for bad input, 130 after Ctrl-C, 141 for a closed pipe."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     args = build_parser().parse_args(argv)

@@ -7,40 +7,67 @@ from typing import Any, TypeVar
 
 from tqdm import tqdm
 
-from repro.claims.claim import Claim
+from repro.blas import serial_blas
+from repro.claims.claim import Claim, Verdict
 from repro.questions.question import Question
-from repro.resources import serial_blas
-from repro.sweeps.runner import Data, Runner
+from repro.sweeps.errors import SweepError
+from repro.sweeps.runner import Runner
 
 T = TypeVar("T")
 
 
+# Claims measured at once, so that workers do not idle between one claim's sweeps.
+AT_ONCE = 4
+PROGRESS = "{n}/{total} measured |{bar}| {elapsed}{postfix}"
+
+
 def choose(names: Sequence[str], known: Mapping[str, T], kind: str) -> list[T]:
-    """The named items, or all of them."""
-    if unknown := [name for name in names if name.lower() not in known]:
-        raise ValueError(f"there is no {kind} {unknown[0]!r}; choose from {', '.join(known)}")
-    return [known[name] for name in dict.fromkeys(name.lower() for name in names) or known]
+    """The named items, or all of them. Case does not matter."""
+    by_name = {name.casefold(): item for name, item in known.items()}
+    for name in names:
+        if name.casefold() not in by_name:
+            raise ValueError(f"there is no {kind} {name!r}; choose from {', '.join(known)}")
+    wanted = dict.fromkeys(name.casefold() for name in names) or by_name
+    return [by_name[name] for name in wanted]
 
 
-def measure_all(run: Runner, sources: Sequence[Claim[Any] | Question[Any]]) -> Iterator[tuple[str, Data]]:
-    """(id, data) as each finishes. A few run at once, so that workers do not idle between sweeps."""
-    live, cells = sys.stderr.isatty(), 0
-    layout = "{n}/{total} measured |{bar}| {elapsed}{postfix}"
-    with serial_blas(), tqdm(total=len(sources), bar_format=layout, disable=not live, leave=False) as bar:
+def _measure(source: Claim[T] | Question[T], run: Runner) -> T:
+    try:
+        return source.measure(run)
+    except SweepError:
+        raise
+    except ValueError as error:  # no input of the user's reaches this far
+        raise RuntimeError(f"measuring {source.id} failed") from error
+
+
+def measure_all(run: Runner, sources: Sequence[Claim[Any] | Question[Any]]) -> Iterator[tuple[str, object]]:
+    """The id and the measurements of each source, as it finishes."""
+    live = sys.stderr.isatty()
+    cells = 0
+    with serial_blas(), tqdm(total=len(sources), bar_format=PROGRESS, disable=not live, leave=False) as bar:
 
         def on_cell() -> None:
             nonlocal cells
             cells += 1
             bar.set_postfix_str(f"{cells} cells computed")
 
-        run.on_cell, pool = on_cell, ThreadPoolExecutor(4)
+        run.on_cell = on_cell
+        pool = ThreadPoolExecutor(AT_ONCE)
         try:
-            futures = {pool.submit(source.measure, run): source.id for source in sources}
+            futures = {pool.submit(_measure, source, run): source.id for source in sources}
             for done, future in enumerate(as_completed(futures), 1):
-                data = future.result()
+                measurements = future.result()
                 bar.update()
                 if not live:
                     print(f"[{done}/{len(sources)}] {futures[future]} ({cells} cells computed)", file=sys.stderr)
-                yield futures[future], data
+                yield futures[future], measurements
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
+
+
+def report_surprises(verdicts: Sequence[Verdict]) -> bool:
+    """Whether any outcome is not the recorded one. Those are named on standard error."""
+    unexpected = [verdict.claim.id for verdict in verdicts if not verdict.as_expected]
+    if unexpected:
+        print(f"outcomes differ from those recorded: {', '.join(unexpected)}", file=sys.stderr)
+    return bool(unexpected)

@@ -15,6 +15,7 @@ from repro.text import printable
 
 
 def note(text: str) -> None:
+    """Tell the user of something that was assumed."""
     print(f"note: {printable(text)}", file=sys.stderr)
 
 
@@ -22,10 +23,10 @@ def require_writable(targets: Iterable[Path | None], sources: Iterable[Path]) ->
     """Refuse, before any work, a target that cannot be written or that would replace a file in use."""
     taken = list(sources)
     for target in filter(None, targets):
-        if target.is_dir() or not target.parent.is_dir():
-            raise ValueError(
-                f"cannot write {target}: " + ("it is a folder" if target.is_dir() else "its folder does not exist")
-            )
+        if target.is_dir():
+            raise ValueError(f"cannot write {target}: it is a folder")
+        if not target.parent.is_dir():
+            raise ValueError(f"cannot write {target}: its folder does not exist")
         for other in taken:
             linked = target.exists() and other.exists() and target.samefile(other)
             if linked or os.path.realpath(target) == os.path.realpath(other):
@@ -41,19 +42,24 @@ def inert(text: str) -> str:
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
+def _cells(column: Floats | range) -> Iterable[float | str]:
+    if isinstance(column, range):
+        return column
+    return ["" if math.isnan(value) else value for value in column.tolist()]
+
+
 def write_csv(path: Path | None, header: Sequence[str], columns: Iterable[Floats | range]) -> None:
-    """Numbers in full precision, and an empty cell for NaN."""
+    """As UTF-8, to `path` or else to standard output. Numbers keep full precision, and NaN is an empty cell."""
     text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
     # Quoted where a semicolon would start a new cell in a spreadsheet of another locale.
     quoting: Literal[0, 1] = csv.QUOTE_ALL if any(";" in name for name in header) else csv.QUOTE_MINIMAL
     csv.writer(text, lineterminator="\n", quoting=quoting).writerow(map(inert, header))
-    cells = (
-        column if isinstance(column, range) else ["" if math.isnan(v) else v for v in column.tolist()]
-        for column in columns
-    )
-    writer.writerows(zip(*cells, strict=True))
-    if path is None:
-        sys.stdout.write(text.getvalue())
-    else:
+    rows = zip(*map(_cells, columns), strict=True)
+    csv.writer(text, lineterminator="\n").writerows(rows)
+    if path is not None:
         write_atomically(path, text.getvalue())
+    elif sys.stdout.isatty() or not hasattr(sys.stdout, "buffer"):
+        sys.stdout.write(text.getvalue())
+    else:  # a pipe gets the bytes that a file would, whatever the locale
+        sys.stdout.flush()
+        sys.stdout.buffer.write(text.getvalue().encode())

@@ -1,30 +1,30 @@
-"""What a plot is, and how it is written out with its numbers."""
+"""What a plot is, and how it is drawn and written out."""
 
 import io
-import json
-import math
-import platform
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 import repro.figures
 from repro.claims.claim import Claim
 from repro.discovery import discover
+from repro.figures.numbers import Numbers, to_json
 from repro.figures.sheet import Sheet
 from repro.figures.style import house_style
 from repro.files import write_atomically
 from repro.questions.question import Question
-from repro.sweeps.cells import library_versions
-from repro.sweeps.runner import Data
-from repro.version import __version__
+
+# Left out of the files, so that the same numbers give the same bytes.
+STAMPS = {"png": "Software", "pdf": "CreationDate"}
 
 
 @dataclass(frozen=True, eq=False)
 class Plot:
-    """`draw` gets a sheet and the data of each source, and returns the title: the finding."""
+    """One figure.
+
+    `draw` gets a sheet of `shape` panels and the measurements of each source. It returns the title: the finding.
+    """
 
     name: str
     sources: tuple[Claim[Any] | Question[Any], ...]
@@ -33,37 +33,22 @@ class Plot:
 
 
 def all_plots() -> list[Plot]:
+    """Every plot in this folder, by name."""
     return sorted(discover(repro.figures, "PLOT"), key=lambda plot: plot.name)
 
 
-def _strict(value: Any) -> Any:
-    """With null for what JSON cannot hold."""
-    if isinstance(value, dict):
-        return {key: _strict(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_strict(item) for item in value]
-    return (value if math.isfinite(value) else None) if isinstance(value, float) else value
-
-
-def write_plot(plot: Plot, data: Mapping[str, Data], folder: Path, seed: int, effort: str) -> None:
-    """NAME.png, NAME.pdf, and NAME.json with every plotted number."""
+def draw_plot(plot: Plot, data: Mapping[str, object], seed: int, effort: str, folder: Path | None) -> Numbers:
+    """The plotted numbers. Given a folder, also write NAME.png, NAME.pdf, and the numbers as NAME.json."""
     with house_style():
         sheet = Sheet(*plot.shape)
         title = plot.draw(sheet, *(data[source.id] for source in plot.sources))
+        numbers = Numbers(title, effort, seed, sheet.series)
+        if folder is None:
+            return numbers
         sheet.finish(title, f"effort: {effort}; seed {seed}; bars are 95% intervals")
-        for form, stamp in (("png", {"Software": None}), ("pdf", {"CreationDate": None})):
+        for form, stamp in STAMPS.items():
             image = io.BytesIO()
-            sheet.figure.savefig(image, format=form, metadata=stamp)
+            sheet.figure.savefig(image, format=form, metadata={stamp: None})
             write_atomically(folder / f"{plot.name}.{form}", image.getvalue())
-    versions = {
-        "repro": __version__,
-        "python": platform.python_version(),
-        "matplotlib": metadata.version("matplotlib"),
-    }
-    head = {"title": title, "effort": effort, "seed": seed, "versions": versions | library_versions()}
-    lines = [f" {json.dumps(key)}: {json.dumps(value, ensure_ascii=False)}" for key, value in head.items()]
-    series = ",\n".join(
-        f"  {json.dumps(_strict({k: v for k, v in vars(entry).items() if v is not None}), ensure_ascii=False)}"
-        for entry in sheet.series
-    )
-    write_atomically(folder / f"{plot.name}.json", "{\n" + ",\n".join(lines) + f',\n "series": [\n{series}\n ]\n}}\n')
+    write_atomically(folder / f"{plot.name}.json", to_json(numbers))
+    return numbers

@@ -1,16 +1,45 @@
 """The one way in which this package compiles a loop."""
 
+import re
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 _SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-_STAMP = f"{zlib.crc32(_SOURCES):08x}{'b' if numba.config.BOUNDSCHECK else ''}"
+_STAMP = f"{zlib.crc32(_SOURCES):08x}"
+_CACHE_FILE = re.compile(r".*_(?P<stamp>[0-9a-f]{8})b?-\d+\.py.*\.nb[ic]")
+
+
+def _remove_old_stamps(folder: Path) -> None:
+    for path in folder.iterdir():
+        match = _CACHE_FILE.fullmatch(path.name)
+        if match and match["stamp"] != _STAMP:
+            path.unlink(missing_ok=True)
+
+
+class _ForgivingCache(FunctionCache):  # type: ignore[misc]
+    """Numba's disk cache, except that a damaged file or a full disk costs a recompile and not the call."""
+
+    def load_overload(self, signature: object, context: object) -> object:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # unpickling a damaged file can raise anything
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: object, compiled: object) -> None:
+        with suppress(Exception):
+            _remove_old_stamps(Path(self.cache_path))
+        with suppress(Exception):
+            super().save_overload(signature, compiled)
 
 
 def kernel(function: F) -> F:
@@ -23,8 +52,9 @@ def kernel(function: F) -> F:
     # Numba names cache files after the function, and would miss an edit to a callee in
     # another file or a switch of bounds checking.
     function.__qualname__ += f"_{_STAMP}"
-    options = {"nogil": True, "fastmath": {"contract"}, "error_model": "numpy"}
-    try:
-        return cast(F, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # a read-only install with no writable home
-        return cast(F, numba.njit(**options)(function))
+    if numba.config.BOUNDSCHECK:
+        function.__qualname__ += "b"
+    compiled = numba.njit(nogil=True, fastmath={"contract"}, error_model="numpy")(function)
+    with suppress(RuntimeError):  # a read-only install with no writable home
+        compiled._cache = _ForgivingCache(function)  # where `cache=True` would put a FunctionCache
+    return cast(F, compiled)

@@ -1,1 +1,1 @@
-"""The text of paper_claims.md."""
+"""paper_claims.md: its findings, its entries, and their order."""

@@ -1,108 +1,97 @@
 """The text of paper_claims.md."""
 
 import os
-import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
 from urllib.parse import quote
 
-from repro.claims.claim import Claim, Verdict, all_claims
-from repro.figures.plot import all_plots
-from repro.questions.question import Question, all_questions
-from repro.report.findings import FINDINGS, MISPRINTS
-from repro.sweeps.runner import Data
+from repro.claims.claim import Verdict, all_claims
+from repro.questions.question import all_questions
+from repro.report.entries import DERIVATIONS, Pictures, claim_entry, claim_link, question_entry
+from repro.report.findings import REPAIRS, STANDS, Finding
+from repro.report.markdown import escaped, table
+from repro.report.misprints import MISPRINTS
 
-SECTIONS = {
-    "Real gaps and missing hypotheses": ("real gap", "expectation", "missing hypothesis"),
-    "Statements that a small repair mends": ("misprint",),
-    "Statements that hold as printed": (None,),
-}
-
-
-def escaped(text: str) -> str:
-    """The paper's stars and bars, kept from being read as Markdown."""
-    return re.sub(r"([*|])", r"\\\1", text)
-
-
-def _table(head: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
-    head = list(head)
-    return "\n".join("| " + " | ".join(row) + " |" for row in (head, ["---"] * len(head), *rows))
+INTRODUCTION = (
+    "This page checks Lee and Zhang's *Robust guarantees for learning an autoregressive filter*. It uses the "
+    "numbering of the arXiv text (1905.09897), and gives each statement's name in the later text of ALT 2020 "
+    "(PMLR 117). Brackets are 95% intervals. The manual has the [symbols](docs/library.md#symbols) and the "
+    "[rules of evidence](docs/reproducing.md#rules-of-evidence)."
+)
+KEY = (
+    "“Holds” means that every check passed, and is numerical evidence. “Fails” rests on a counterexample. “Open” means "
+    "that the evidence does not decide, and “not-supported” that an expectation did not show. A correction is "
+    f"either [derived]({DERIVATIONS}) or called a conjecture. An “inherited” fault is another claim's slip, which "
+    "is counted there."
+)
 
 
-def _anchor(source: Claim[Any] | Question[Any]) -> str:
-    return "#" + re.sub(r"[^\w\- ]", "", source.id).lower()
+def _command(seed: int, effort: str) -> str:
+    words = ["python -m repro.figures"]
+    if effort != "default":
+        words.append(f"--{effort}")
+    if seed != 0:
+        words.append(f"--seed {seed}")
+    return " ".join(words)
 
 
-def render(data: Mapping[str, Data], seed: int, effort: str, path: Path, figures: Path) -> str:
-    verdicts = {claim.id: Verdict.of(claim, data[claim.id]) for claim in all_claims()}
-    folder = quote(Path(os.path.relpath(figures, path.parent)).as_posix())
-    pictures = {source.id: f"{folder}/{plot.name}.png" for plot in all_plots() for source in plot.sources}
+def _findings(findings: Sequence[Finding]) -> str:
+    items = []
+    for finding in findings:
+        links = ", ".join(map(claim_link, finding.claims))
+        items.append(f"- **{escaped(finding.head)}** {escaped(finding.text)} ({links})")
+    return "\n".join(items)
 
-    def links(source: Claim[Any] | Question[Any]) -> str:
-        figure = f", [figure]({pictures[source.id]})" if source.id in pictures else ""
-        return f"[module]({source.measure.__module__.replace('.', '/')}.py){figure}"
 
-    def entry(verdict: Verdict) -> str:
-        claim = verdict.claim
-        fields = {
-            "Statement": claim.statement,
-            "Evidence": claim.evidence(verdict.data),
-            "Why" if claim.fault == "expectation" else "Corrected": claim.correction,
-            "Theorem 3.1": claim.consequence,
-            "Also covers": ", ".join(claim.covers),
-        }
-        items = "\n".join(f"- **{name}.** {escaped(text)}" for name, text in fields.items() if text)
-        return f"### {claim.id}\n\n{escaped(claim.title)} ({links(claim)})\n\n{items}"
+def _verdict_row(verdict: Verdict) -> tuple[str, ...]:
+    claim = verdict.claim
+    basis = ""
+    if verdict.corrected:
+        basis = "derived" if claim.derivation else "conjecture"
+    return (
+        claim_link(claim.id),
+        verdict.as_printed,
+        verdict.corrected or "",
+        basis,
+        claim.fault or "",
+        escaped(claim.later_number),
+        escaped(claim.tightness(verdict.data)),
+    )
 
-    def answer(question: Question[Any]) -> str:
-        text = escaped(f"{question.setting}\n\n**Evidence.** {question.answer(data[question.id])}").replace(
-            r"\*\*", "**"
-        )
-        return f"### {escaped(question.title)}\n\n{text} ({links(question)})"
 
-    findings = [
-        f"{i}. **{escaped(head)}** {escaped(text)} ([{id}]({_anchor(verdicts[id].claim)}))"
-        for i, (id, head, text) in enumerate(FINDINGS, 1)
-    ]
-    rows = [
-        (
-            f"[{id}]({_anchor(v.claim)})",
-            v.as_printed,
-            v.corrected or "",
-            v.claim.fault or "",
-            escaped(v.claim.tightness(v.data)),
-            links(v.claim),
-        )
-        for id, v in verdicts.items()
-    ]
-    flag = "" if effort == "default" else f" --{effort}"
-    parts = [
-        "# The paper's claims, checked",
-        "This page checks the arXiv text (1905.09897) of Lee and Zhang's *Robust guarantees for learning an "
-        "autoregressive filter*, and uses its numbering. The later ALT 2020 version was not compared. Verdicts are "
-        "numerical evidence, not proof. Brackets are 95% intervals; [symbols](docs/library.md#symbols) and "
-        "[methods](docs/reproducing.md) are in the manual.",
-        f"It is generated by `python -m repro.figures{flag} --seed {seed} --report {path.name}`.",
-        "## Findings, most serious first",
-        "\n".join(findings),
-        "## Verdicts",
-        _table(("Claim", "As printed", "Corrected", "Fault", "How tight", "See"), rows),
-    ]
-    for title, faults in SECTIONS.items():
-        parts += [
-            f"## {title}",
-            *(entry(v) for fault in faults for v in verdicts.values() if v.claim.fault == fault),
-        ]
-    parts += [
-        "## Misprints",
-        "None of these affects a result.",
-        _table(("Where", "Printed", "Meant"), (map(escaped, row) for row in MISPRINTS)),
-    ]
-    parts += ["## In practice", *(answer(question) for question in all_questions() if question.place < 0)]
-    parts += [
-        "## The paper's open questions",
-        "These entries are evidence on particular plants, not verdicts.",
-    ]
-    parts += [answer(question) for question in all_questions() if question.place > 0]
-    return "\n\n".join(parts) + "\n"
+def _blocks(data: Mapping[str, object], command: str, pictures: Pictures) -> Iterator[str]:
+    verdicts = [Verdict.of(claim, data[claim.id]) for claim in all_claims()]
+    yield "# The paper's claims, checked"
+    yield f"{INTRODUCTION} The page and its figures are written by `{command}`."
+    yield "## What stands"
+    yield _findings(STANDS)
+    yield "## What needs repair"
+    yield _findings(REPAIRS)
+    yield "## Verdicts"
+    yield KEY
+    head = ("Claim", "As printed", "Corrected", "Basis", "Fault", "In ALT 2020", "How tight")
+    yield table(head, map(_verdict_row, verdicts))
+    yield "## The statements, in the paper's order"
+    for verdict in verdicts:
+        yield from claim_entry(verdict, pictures)
+    yield "## Misprints"
+    yield "None of these affects a result."
+    yield table(("Where", "Printed", "Meant"), (map(escaped, row) for row in MISPRINTS))
+    yield "## In practice"
+    for question in all_questions():
+        if question.place <= 0:
+            yield from question_entry(question, data[question.id], pictures)
+    yield "## The paper's open questions"
+    yield "These entries are evidence on particular plants, not verdicts."
+    for question in all_questions():
+        if question.place > 0:
+            yield from question_entry(question, data[question.id], pictures)
+
+
+def render(data: Mapping[str, object], seed: int, effort: str, path: Path, figures: Path) -> str:
+    """The page for these measurements, as it is to stand at `path` with its pictures in the folder `figures`."""
+    try:
+        folder = quote(Path(os.path.relpath(figures, path.parent)).as_posix())
+    except ValueError:  # on two drives of Windows
+        folder = figures.resolve().as_uri()
+    return "\n\n".join(_blocks(data, _command(seed, effort), Pictures(folder))) + "\n"

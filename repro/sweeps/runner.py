@@ -12,11 +12,14 @@ from typing import Any, TypeAlias, TypeVar, get_type_hints
 import numpy as np
 
 from repro.resources import thread_count
-from repro.sweeps.cells import Cell, Samples, Trial, code_version, compute
-from repro.sweeps.executors import dask_cluster, local_processes
+from repro.sweeps.cells import Cell, Samples, Trial, compute
+from repro.sweeps.cluster import RESUME, dask_cluster
+from repro.sweeps.errors import SweepError
 from repro.sweeps.job import Job
 from repro.sweeps.packing import unpack
+from repro.sweeps.processes import local_processes
 from repro.sweeps.store import Store
+from repro.sweeps.versions import code_version
 
 T = TypeVar("T")
 Data: TypeAlias = dict[str, Any]
@@ -97,31 +100,39 @@ class Runner:
         return [{name: values[0] for name, values in samples.items()} for samples in done]
 
     def _start(self, cell: Cell) -> tuple[Future[Samples], bool]:
+        """The cell's result to come, and whether this call is the one that computes it."""
         if cell.key in self._cells:  # claims that rest on the same sweep share it
             return self._cells[cell.key], False
-        stored, code = self.store.get(cell.key) if self.store else None, code_version(cell.trial.__module__)
-        if stored is None and self.executor:
-            future = self.executor.submit(compute, cell, code)
+        stored = self.store.get(cell.key) if self.store else None
+        code = code_version(cell.trial.__module__)
+        future: Future[Samples] = Future()
+        if stored is not None:
+            future.set_result(stored)
+        elif self.executor is None:
+            future.set_result(compute(cell, code))
         else:
-            future = Future()
-            future.set_result(compute(cell, code) if stored is None else stored)
+            future = self.executor.submit(compute, cell, code)
         self._cells[cell.key] = future
         return future, stored is None
 
     def _run(self, cells: list[Cell]) -> list[Samples]:
-        # Sweeps list small settings first; starting from the end keeps a long cell from finishing alone.
-        with self._lock:
-            started = {cell.key: self._start(cell) for cell in reversed(cells)}
-        fresh = {future: key for key, (future, new) in started.items() if new}
+        futures: dict[str, Future[Samples]] = {}
+        fresh: dict[Future[Samples], str] = {}
         try:
+            # Sweeps list small settings first; starting from the end keeps a long cell from finishing alone.
+            with self._lock:
+                for cell in reversed(cells):
+                    futures[cell.key], is_new = self._start(cell)
+                    if is_new:
+                        fresh[futures[cell.key]] = cell.key
             for future in as_completed(fresh):
                 samples = future.result()
                 if self.store:
                     self.store.put(fresh[future], samples)
                 self.on_cell()
-            return [started[cell.key][0].result() for cell in cells]
-        except (BrokenExecutor, CancelledError) as error:
-            raise ValueError(f"the workers or their scheduler were lost; run again to resume ({error})") from None
+            return [futures[cell.key].result() for cell in cells]
+        except (BrokenExecutor, CancelledError):
+            raise SweepError(f"a worker process was lost, perhaps short of memory; {RESUME}") from None
 
 
 @contextmanager
@@ -129,5 +140,6 @@ def open_runner(
     seed: int = 0, effort: str = "check", *, scheduler: str | None = None, store: Path | None = None
 ) -> Iterator[Runner]:
     """A runner on this machine's cores, or on the Dask cluster at `scheduler`."""
-    with local_processes(thread_count(None)) if scheduler is None else dask_cluster(scheduler) as executor:
+    workers = local_processes(thread_count(None)) if scheduler is None else dask_cluster(scheduler)
+    with workers as executor:
         yield Runner(seed, effort, executor, Store(store) if store else None)

@@ -9,6 +9,13 @@ import numpy as np
 
 from repro.files import write_atomically
 from repro.sweeps.cells import Samples
+from repro.sweeps.errors import SweepError
+
+DIGEST_BYTES = 32
+
+
+def _digest(key: str, content: bytes) -> bytes:
+    return hashlib.sha256(key.encode() + content).digest()
 
 
 @dataclass(frozen=True)
@@ -24,20 +31,26 @@ class Store:
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
-            raise ValueError(f"cannot keep cells in {self.folder}: {error.strerror}") from None
+            raise SweepError(f"cannot keep cells in {self.folder}: {error.strerror}") from None
 
     def get(self, key: str) -> Samples | None:
+        """The cell with this key, if it is there and whole."""
         try:
             data = (self.folder / f"{key}.cell").read_bytes()
         except OSError:
             return None
-        if data[:32] != hashlib.sha256(key.encode() + data[32:]).digest():
+        content = data[DIGEST_BYTES:]
+        if data[:DIGEST_BYTES] != _digest(key, content):
             return None
-        with np.load(io.BytesIO(data[32:])) as archive:
+        with np.load(io.BytesIO(content)) as archive:
             return dict(archive)
 
     def put(self, key: str, samples: Samples) -> None:
-        content = io.BytesIO()
-        np.savez(content, **samples)
-        data = content.getvalue()
-        write_atomically(self.folder / f"{key}.cell", hashlib.sha256(key.encode() + data).digest() + data)
+        """Keep a finished cell."""
+        archive = io.BytesIO()
+        np.savez(archive, **samples)
+        content = archive.getvalue()
+        try:
+            write_atomically(self.folder / f"{key}.cell", _digest(key, content) + content)
+        except ValueError as error:
+            raise SweepError(str(error)) from None

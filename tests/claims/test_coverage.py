@@ -4,8 +4,9 @@ import pytest
 
 from repro.claims.claim import all_claims
 from repro.questions.question import all_questions
-from repro.report.findings import FINDINGS, MISPRINTS
-from repro.report.page import escaped
+from repro.report.findings import REPAIRS, STANDS
+from repro.report.markdown import escaped
+from repro.report.misprints import MISPRINTS
 
 NUMBERED = [
     *("Problem 2.1", "Definition 2.2", "Definition 2.3", "Lemma 2.4", "Definition 2.5", "Lemma 2.6"),
@@ -39,6 +40,6 @@ def test_the_published_words_are_the_codes(root):
     texts = [text for claim in all_claims() for text in (claim.statement, claim.correction)]
     texts += [question.title for question in all_questions()] + [cell for row in MISPRINTS for cell in row]
     assert [text for text in texts if escaped(text) not in report] == []
-    for _, head, text in FINDINGS:
+    for head, text, _ in (*STANDS, *REPAIRS):
         assert f"**{escaped(head)}** {escaped(text)}" in report
         assert f"**{escaped(head)}** {escaped(text)}" in readme

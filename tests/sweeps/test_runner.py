@@ -1,37 +1,79 @@
+"""Seeds, efforts, the store and local workers."""
+
 import os
 import signal
-import socket
 import subprocess
 import sys
+from dataclasses import dataclass
 
 import numpy as np
 import pytest
+from toy_trials import JOBS, bits, buggy, draw, fatal
 
-from repro.studies.plants import reference
-from repro.studies.trials import design_for, errors
-from repro.sweeps import cells, executors
+from repro.sweeps import processes
+from repro.sweeps.errors import SweepError, TrialError
+from repro.sweeps.job import job
+from repro.sweeps.packing import pack, unpack
 from repro.sweeps.runner import Runner, open_runner
 from repro.sweeps.store import Store
 
-SETTINGS = [{"plant": reference(), "design": design_for(reference(), r, 8)} for r in (2, 4, 6, 8)]
+posix = pytest.mark.skipif(os.name != "posix", reason="needs SIGKILL")
 
 
-def bits(run, settings=SETTINGS, trials=4):
-    return [samples["minimax"].tobytes() for samples in run.untyped_sweep(errors, settings, trials)]
-
-
-def computed(folder, **options):
+def computed(folder, jobs=JOBS, **options):
     """(the result, how many cells it took)."""
     calls = []
-    return bits(Runner(store=Store(folder), on_cell=lambda: calls.append(1), **options)), len(calls)
+    return bits(Runner(store=Store(folder), on_cell=lambda: calls.append(1), **options), jobs), len(calls)
 
 
 def test_a_trial_depends_only_on_its_seed_setting_and_index():
     expected = bits(Runner())
-    assert bits(Runner(), SETTINGS[2:3]) == expected[2:3]
+    assert bits(Runner(), JOBS[2:3]) == expected[2:3]
+    assert bits(Runner(), [job(draw, size=3, pause=0.0)]) == expected[2:3]
     assert bits(Runner(), trials=12)[0].startswith(expected[0])
     assert bits(Runner(seed=1))[0] != expected[0]
     assert len(set(np.frombuffer(b"".join(expected)))) == 16
+
+
+def test_a_setting_that_differs_by_rounding_keeps_its_stream_but_not_its_cells(tmp_path):
+    first = computed(tmp_path, [job(draw, 1, 1e-9)])
+    assert computed(tmp_path, [job(draw, 1, 1e-9 * (1 + 1e-14))]) == first == (first[0], 4)
+
+
+@pytest.mark.parametrize(
+    ("effort", "counts"), [("quick", [4, 5]), ("check", [8, 40]), ("default", [16, 80]), ("full", [48, 240])]
+)
+def test_the_effort_multiplies_the_trials(effort, counts):
+    run = Runner(effort=effort)
+    assert [len(results) for results in run.sweep(JOBS[:2], [8, 40])] == counts
+    assert [result.vector.shape for result in run.once(JOBS[:2])] == [(1,), (2,)]
+    assert run.pick("quick", "check", "default", "full") == effort
+
+
+def test_a_job_that_is_named_twice_is_computed_and_stored_once(tmp_path):
+    (first, second), count = computed(tmp_path, [JOBS[0], JOBS[0]])
+    assert (first, count, len(list(tmp_path.iterdir()))) == (second, 4, 4)
+
+
+@dataclass(frozen=True)
+class Inner:
+    count: int
+    passed: bool
+
+
+@dataclass(frozen=True)
+class Outer:
+    inner: Inner
+    value: float
+
+
+def test_records_survive_packing_and_a_wrong_annotation_is_caught():
+    records = [Outer(Inner(2**60 + 1, True), 0.5), Outer(Inner(-1, False), np.inf)]
+    assert unpack(pack(records, Outer), Outer) == records
+    with pytest.raises(TypeError, match=r"result\.count is annotated as int"):
+        pack([Inner(0.5, True)], Inner)
+    with pytest.raises(TypeError, match="not str"):
+        pack(["text"], str)
 
 
 def test_damaged_and_stale_cells_are_recomputed(tmp_path, monkeypatch):
@@ -39,82 +81,49 @@ def test_damaged_and_stale_cells_are_recomputed(tmp_path, monkeypatch):
     assert (count, computed(tmp_path)) == (16, (expected, 0))
     cut, flipped, swapped, other, *_ = sorted(tmp_path.iterdir())
     cut.write_bytes(cut.read_bytes()[:100])
-    flipped.write_bytes(flipped.read_bytes().replace(b"minimax", b"minimay"))
+    flipped.write_bytes(flipped.read_bytes().replace(b"value", b"valve"))
     swapped.write_bytes(other.read_bytes())
     assert computed(tmp_path) == (expected, 3)
     assert computed(tmp_path, seed=1)[1] == 16
-    for module in ("repro.sweeps.cells", "repro.sweeps.runner"):
-        monkeypatch.setattr(f"{module}.code_version", lambda _: "edited")
+    for module in ("cells", "runner", "versions"):
+        monkeypatch.setattr(f"repro.sweeps.{module}.code_version", lambda _: "edited")
     assert computed(tmp_path) == (expected, 16)
 
 
-def test_the_code_version_follows_the_source(tmp_path, monkeypatch):
-    (tmp_path / "kernels").mkdir()
-    monkeypatch.setattr(cells, "__file__", str(tmp_path / "studies/cells.py"))
-    versions = set()
-    for text in ("one", "two"):
-        (tmp_path / "kernels/gram.py").write_text(text)
-        versions.add(cells.code_version.__wrapped__(errors.__module__))
-    assert len(versions) == 2
+def test_a_bug_in_a_trial_is_not_taken_for_bad_input():
+    with pytest.raises(TrialError, match="buggy raised ValueError") as caught:
+        Runner().once([job(buggy)])
+    assert not isinstance(caught.value, ValueError)
+    assert isinstance(caught.value.__cause__, ValueError)
 
 
-def test_a_worker_with_other_code_refuses():
-    with pytest.raises(ValueError, match="other code"):
-        cells.compute(cells.Cell(errors, SETTINGS[0], 0, range(1)), "another version")
+@posix
+def test_a_lost_worker_process_is_one_clear_error():
+    with open_runner() as run, pytest.raises(SweepError, match="worker process was lost"):
+        run.once([job(fatal)])
 
 
-@pytest.mark.skipif(os.name != "posix", reason="needs SIGKILL")
-def test_a_killed_run_resumes_with_the_same_numbers(tmp_path):
+@posix
+def test_a_killed_run_resumes_with_the_same_numbers(tmp_path, root):
     code = f"""if True:
-        import os, pathlib, signal
-        from repro.studies.plants import reference
+        import os, pathlib, signal, sys
+        sys.path.append({str(root / "tests")!r})
+        from toy_trials import bits
         from repro.sweeps.runner import open_runner
-        from repro.studies.trials import design_for, errors
         store = pathlib.Path({str(tmp_path)!r})
         with open_runner(store=store) as run:
             run.on_cell = lambda: len(os.listdir(store)) == 5 and os.kill(os.getpid(), signal.SIGKILL)
-            settings = [dict(plant=reference(), design=design_for(reference(), r, 8)) for r in (2, 4, 6, 8)]
-            run.untyped_sweep(errors, settings, 4)
+            bits(run)
     """
     # The pipes close only when the workers have gone too.
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, timeout=200).returncode == -signal.SIGKILL
     assert computed(tmp_path) == (bits(Runner()), 11)
 
 
-@pytest.mark.skipif(os.name != "posix", reason="needs SIGKILL")
-def test_a_cluster_gives_the_local_bits_even_if_a_worker_dies():
-    from distributed import LocalCluster
+def test_windows_gets_no_more_workers_than_it_allows(monkeypatch):
+    class Platform:
+        platform = "win32"
 
-    expected = bits(Runner(), trials=8)
-    options = {
-        "host": "127.0.0.1",
-        "dashboard_address": "127.0.0.1:0",
-        "n_workers": 2,
-        "threads_per_worker": 1,
-    }
-    with LocalCluster(**options) as cluster:
-        with open_runner(scheduler=cluster.scheduler_address) as run:
-            assert bits(run, trials=8) == expected
-        doomed, finished = next(iter(cluster.workers.values())), []
-        doomed.auto_restart, pid = False, doomed.pid
-
-        def kill_after_two():
-            finished.append(1)
-            if len(finished) == 2:
-                os.kill(pid, signal.SIGKILL)
-
-        more = bits(Runner(), trials=60)
-        with open_runner(scheduler=cluster.scheduler_address) as run:
-            run.on_cell = kill_after_two
-            assert bits(run, trials=60) == more
-        with pytest.raises(ProcessLookupError):
-            os.kill(pid, 0)
-
-
-def test_an_unreachable_scheduler(command, monkeypatch):
-    monkeypatch.setattr(executors, "CONNECT_SECONDS", 0.5)
-    with socket.socket() as reserved:
-        reserved.bind(("127.0.0.1", 0))
-        status, out, err = command("claims", "lemma-5.3", "--scheduler", f"tcp://127.0.0.1:{reserved.getsockname()[1]}")
-    assert (status, out) == (2, "")
-    assert "cannot reach a Dask scheduler" in err
+    monkeypatch.setattr(processes, "sys", Platform)
+    with processes.local_processes(128) as pool:
+        assert pool._max_workers == 61

@@ -37,14 +37,20 @@ def add_figures_flags(figures: argparse.ArgumentParser) -> None:
         dest="effort",
         action="store_const",
         const="full",
-        help="three times the trials, and r up to 128",
+        help="three times the trials, and larger sizes",
     )
-    figures.add_argument("--out", type=Path, default=Path("figures"), metavar="DIR", help="default: figures")
+    figures.add_argument("--out", type=Path, metavar="DIR", help="default: figures, with paper_claims.md beside it")
+    figures.add_argument(
+        "--check", action="store_true", help="write nothing; exit 1 if the numbers differ from the published ones"
+    )
+    figures.add_argument(
+        "--publish", action="store_true", help="for maintainers: make this run's numbers the published ones"
+    )
     figures.add_argument("--list", action="store_true", help="list the figures and stop")
     figures.add_argument(
         "--report",
         type=Path,
         metavar="FILE",
-        help="also write the verdicts for a reader, as in paper_claims.md",
+        help="write the page of verdicts here, and not to paper_claims.md",
     )
     _sweep_flags(figures, "default: .cells in the output folder")
