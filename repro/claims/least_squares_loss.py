@@ -1,109 +1,248 @@
 """Section 3 expects least squares to lose a factor √r in H∞, and the min-max step to avoid that."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import dataclass
 
-from repro.claims.checks import Check, at_least, at_most, near
+import numpy as np
+
+from repro.algorithm1.design import Design
+from repro.arrays import Floats
+from repro.claims.checks import Check, at_least, at_most, within
 from repro.claims.claim import Claim
 from repro.studies.cramer_rao import cramer_rao
-from repro.studies.plants import family, ringing
-from repro.studies.trials import design_for, errors, played_error, samples_in, trials_by_order
-from repro.sweeps.intervals import Mean, exponent, geometric_mean, show, span
-from repro.sweeps.runner import Data, Runner
+from repro.studies.plants import resonant
+from repro.studies.played_inputs import played_error
+from repro.studies.trials import design_for, method_errors, samples_in
+from repro.sweeps.intervals import Mean, exponent, geometric_mean, span
+from repro.sweeps.job import job
+from repro.sweeps.runner import Runner
+from repro.systems.autoregressive import ARSystem
+from repro.systems.norms import hinf_norm
 
-ELL, WITHIN_R = 2, ("resonant", "slow", "non-minimum-phase")
-SIGMAS = (100.0, 30.0, 10.0, 3.0, 1.0, 0.3, 0.1, 0.03, 0.01)
-
-
-def _compare(run: Runner, name: str, orders: tuple[int, ...]) -> Data:
-    """Errors times √(samples/r), which is flat in r for a method that loses nothing."""
-    cases = [{"plant": (plant := family(r)[name]), "design": design_for(plant, r, ELL)} for r in orders]
-    sizes = [samples_in(design_for(family(r)[name], r, ELL)) for r in orders]
-    white = [
-        {"plant": family(r)[name], "r": r, "samples": n, "rollouts": n // 2**16 + 1, "burn_in": max(100, r)}
-        for r, n in zip(orders, sizes, strict=True)
-    ]
-    scales = [math.sqrt(n / r) for r, n in zip(orders, sizes, strict=True)]
-    trials = trials_by_order(orders, 80)
-    paired, played = run.untyped_sweep(errors, cases, trials), run.untyped_sweep(played_error, white, trials)
-    found: Data = {"ratio": [geometric_mean(s["minimax"] / s["ols"]) for s in paired]}
-    for label, results, key in (
-        ("minimax", paired, "minimax"),
-        ("ols", paired, "ols"),
-        ("white", played, "eps1"),
-    ):
-        found[label] = [geometric_mean(s[key] * scale) for s, scale in zip(results, scales, strict=True)]
-    for label, flag in (("ols limit", False), ("white limit", True)):
-        limits = run.untyped_once(cramer_rao, [{**case, "white": flag} for case in cases])
-        found[label] = [limit["eps1"] * scale for limit, scale in zip(limits, scales, strict=True)]
-    return found
+# The best error grows like √(r/samples). Section 3 expects least squares to be worse by this power of r.
+EXPECTED_EXPONENT = 0.5
+DELTA = 0.1
 
 
-def measure(run: Runner) -> Data:
-    orders = (2, 4, 8, 16, 32, 64, 128)[: run.pick(3, 5, 6, 7)]
-    plants = [ringing(sigma) for sigma in SIGMAS]
-    biased = run.untyped_sweep(errors, [{"plant": p, "design": design_for(p, 8, ELL, burn_in=200)} for p in plants], 12)
-    return {
-        "orders": orders,
-        "plants": {name: _compare(run, name, orders) for name in family(2)},
-        "biased": [geometric_mean(s["minimax"] / s["ols"]) for s in biased],
-        "biased eps2": [geometric_mean(s["minimax eps2"] / s["ols eps2"]) for s in biased],
-    }
+def conditioning(plant: ARSystem) -> float:
+    """κ = ‖1 − z⁻¹H*‖∞·‖H*_unr‖∞, which is at most the factor (1 + ‖H*‖∞)·‖H*_unr‖∞ of (28)."""
+    denominator = np.r_[1.0, -plant.h]
+    return hinf_norm(denominator) * hinf_norm(1.0, denominator)
 
 
-def _exponents(data: Data, method: str) -> list[Mean]:
-    return [exponent(data["orders"], data["plants"][name][method]) for name in WITHIN_R]
+def least_squares_bound(plant: ARSystem, design: Design, delta: float = DELTA) -> float:
+    """Our bound on least squares' ε₁ for large ℓ: κσ·√(32·ln(26r/δ)/(cℓT)), where cr = T."""
+    c = design.T / design.r
+    logarithm = math.log(26 * design.r / delta)
+    return conditioning(plant) * plant.sigma * math.sqrt(32 * logarithm / (c * design.ell * design.T))
 
 
-def _efficiencies(data: Data, method: str, limit: str) -> list[Mean]:
-    parts = [data["plants"][name] for name in WITHIN_R]
-    return [error.times(1 / best) for part in parts for error, best in zip(part[method], part[limit], strict=True)]
+ELL = 2
+BURN_IN = 600  # the slowest pole, 0.95, leaves 4e-14 of its transient
+WHITE_ROWS_PER_TAP = 4000
+PLANTS = {
+    "resonant": resonant(0.95),
+    "slow": ARSystem([1.0], [0.95]),
+    "non-minimum-phase": ARSystem([1.0, -2.0], [0.5, -0.2]),
+}
+GAINS = (1e-4, 1e-2, 1.0, 1e2, 1e4)  # g*/σ, for the resonant plant
+TAPS_FOR_GAINS = 4
+SEARCHED_TAPS = (2, 8)
+SEARCH_DRAWS = 400
+# "Meets the limit" means within this factor of it, and "no √r" an exponent of at most half of the expected one.
+LIMIT_FACTOR = 4 / 3
+LARGEST_EXPONENT = EXPECTED_EXPONENT / 2
 
 
-def _ratios(data: Data) -> list[Mean]:
-    return [ratio for name in WITHIN_R for ratio in data["plants"][name]["ratio"]]
+@dataclass(frozen=True)
+class Errors:
+    """Geometric means of ε₁·√(samples/r)/σ in one setting. That is flat in r for a method that loses nothing."""
+
+    minimax: Mean
+    ols: Mean
+    limit: Mean
+    minimax_over_ols: Mean
+    white: Mean
+    white_limit: Mean
 
 
-def judge(data: Data, limit: float = 1.0, margin: float = 1.0, sigma: float = 1.0) -> list[Check]:
-    efficiencies = _efficiencies(data, "ols", "ols limit") + _efficiencies(data, "white", "white limit")
+@dataclass(frozen=True)
+class Measurements:
+    """`worst_share` holds, for each of `SEARCHED_TAPS`, the largest share of our bound that a search could use."""
+
+    orders: tuple[int, ...]
+    by_order: dict[str, list[Errors]]
+    by_gain: list[Errors]
+    worst_share: list[float]
+
+
+def searched_plant(point: Floats) -> ARSystem:
+    """Any stable plant of two taps, from its two reflection coefficients, log₁₀(g*/σ) and the direction of g*."""
+    first, second, log_gain, angle = point
+    return ARSystem(10**log_gain * np.array([np.cos(angle), np.sin(angle)]), [first * (1 - second), second])
+
+
+def search_worst_share(rng: np.random.Generator, r: int) -> float:
+    """A job: the largest ratio of ε₁'s large-sample (1 − δ) quantile to our bound, over plants."""
+    from scipy import optimize  # slow to load
+
+    design = design_for(PLANTS["slow"], r, ELL)
+    # Every plant meets the same draws, so that the search climbs the plants and not the noise.
+    common_seed = rng.integers(2**63)
+
+    def negative_share(point: Floats) -> float:
+        plant = searched_plant(point)
+        draws = cramer_rao(np.random.default_rng(common_seed), plant, design, draws=SEARCH_DRAWS)
+        return -float(np.quantile(draws.eps1, 1 - DELTA)) / least_squares_bound(plant, design)
+
+    box = [(-0.999, 0.999), (-0.999, 0.999), (-4.0, 4.0), (0.0, np.pi)]
+    return -float(optimize.direct(negative_share, box, maxfun=150).fun)
+
+
+def _measure_errors(run: Runner, cases: Sequence[tuple[ARSystem, int]], trials: Sequence[int]) -> list[Errors]:
+    """For each plant and r: both methods on the paper's design, least squares on white noise, and the limits."""
+    designs = [(plant, design_for(plant, r, ELL, burn_in=BURN_IN)) for plant, r in cases]
+    paired = run.sweep([job(method_errors, plant, design) for plant, design in designs], trials)
+    played = run.sweep([job(played_error, plant, r, WHITE_ROWS_PER_TAP * r, 1, BURN_IN) for plant, r in cases], trials)
+    limits = run.once([job(cramer_rao, plant, design) for plant, design in designs])
+    white_limits = run.once([job(cramer_rao, plant, design, white=True) for plant, design in designs])
+    results = []
+    for index, (plant, design) in enumerate(designs):
+        scale = math.sqrt(samples_in(design) / design.r) / plant.sigma
+        white_scale = math.sqrt(WHITE_ROWS_PER_TAP) / plant.sigma
+        minimax = np.array([trial.minimax.eps1 for trial in paired[index]])
+        ols = np.array([trial.ols.eps1 for trial in paired[index]])
+        errors = Errors(
+            minimax=geometric_mean(scale * minimax),
+            ols=geometric_mean(scale * ols),
+            limit=geometric_mean(scale * limits[index].eps1),
+            minimax_over_ols=geometric_mean(minimax / ols),
+            white=geometric_mean([white_scale * trial.eps1 for trial in played[index]]),
+            white_limit=geometric_mean(scale * white_limits[index].eps1),
+        )
+        results.append(errors)
+    return results
+
+
+def measure(run: Runner) -> Measurements:
+    """Three plants against r, one against g*/σ, and the search."""
+    orders = (2, 4, 8, 16, 32, 64, 128)[: run.pick(3, 4, 6, 7)]
+    # A larger r costs more, and its error varies less.
+    trials = [max(480 // r, 18) for r in orders]
+    by_order = {name: _measure_errors(run, [(plant, r) for r in orders], trials) for name, plant in PLANTS.items()}
+    gain_cases = [(resonant(0.95, sigma=1 / gain), TAPS_FOR_GAINS) for gain in GAINS]
+    return Measurements(
+        orders=orders,
+        by_order=by_order,
+        by_gain=_measure_errors(run, gain_cases, [120] * len(GAINS)),
+        worst_share=run.once([job(search_worst_share, r) for r in SEARCHED_TAPS]),
+    )
+
+
+def quotient(top: Mean, bottom: Mean) -> Mean:
+    """The ratio of two independent geometric means."""
+    error = math.hypot(top.error, bottom.error)
+    return Mean(top.centre - bottom.centre, error, min(top.freedom, bottom.freedom), log=True)
+
+
+def _all_errors(data: Measurements) -> list[Errors]:
+    return [errors for curve in data.by_order.values() for errors in curve] + data.by_gain
+
+
+def ols_exponents(data: Measurements) -> list[Mean]:
+    """For each plant, the power of r that least squares loses on the paper's design."""
+    return [exponent(data.orders, [errors.ols for errors in curve]) for curve in data.by_order.values()]
+
+
+def efficiencies(data: Measurements) -> list[Mean]:
+    """Least squares' ε₁ over its Cramér–Rao limit, in every setting and on both inputs."""
+    on_design = [quotient(errors.ols, errors.limit) for errors in _all_errors(data)]
+    on_white = [quotient(errors.white, errors.white_limit) for errors in _all_errors(data)]
+    return on_design + on_white
+
+
+def judge(
+    data: Measurements,
+    largest_exponent: float = LARGEST_EXPONENT,
+    limit_scale: float = 1.0,
+    bound_scale: float = 1.0,
+    advantage: float = 1.0,
+) -> list[Check]:
+    """The keyword arguments are there to be planted wrong."""
+    lost = "exponent in r of least squares' ε₁·√(samples/r)"
+    over_limit = [ratio.times(1 / limit_scale) for ratio in efficiencies(data)]
+    over_ols = [errors.minimax_over_ols for errors in _all_errors(data)]
     return [
-        at_least("printed", "exponent in r of least squares' ε₁·√(samples/r)", _exponents(data, "ols"), 0.5),
-        near("corrected", "least squares' ε₁ / its Cramér–Rao limit", efficiencies, limit, 0.05),
-        at_least("corrected", "Algorithm 1's ε₁ / least squares', plant within r taps", _ratios(data), margin),
-        at_most("corrected", "the same ratio, plant far longer than r", data["biased"][SIGMAS.index(sigma)], 1),
+        at_least("printed", lost, ols_exponents(data), EXPECTED_EXPONENT),
+        at_most("corrected", lost, ols_exponents(data), largest_exponent),
+        within("corrected", "least squares' ε₁ / its Cramér–Rao limit", over_limit, 1 / LIMIT_FACTOR, LIMIT_FACTOR),
+        at_most("corrected", "the limit's 90% quantile / our bound, worst plant found", data.worst_share, bound_scale),
+        at_least("supporting", "Algorithm 1's ε₁ / least squares', on the same rollouts", over_ols, advantage),
     ]
+
+
+def evidence(data: Measurements) -> str:
+    """The exponents, and how the two methods compare."""
+    curves = data.by_order.values()
+    white = [exponent(data.orders, [errors.white for errors in curve]) for curve in curves]
+    minimax = [exponent(data.orders, [errors.minimax for errors in curve]) for curve in curves]
+    by_order = [errors.minimax_over_ols for curve in curves for errors in curve]
+    by_gain = [errors.minimax_over_ols for errors in data.by_gain]
+    return (
+        f"Three plants of at most two taps were fitted with r from 2 to {data.orders[-1]}, at σ = 1, ℓ = {ELL} and "
+        f"c = 26. Least squares' ε₁·√(samples/r) has exponent {span(ols_exponents(data))} in r on the paper's design "
+        f"and {span(white)} on white noise, where a loss of √r would give 0.5. Algorithm 1's is {span(minimax)}, and "
+        f"on the same rollouts its ε₁ is {span(by_order, '.1f')} times that of least squares. With r = "
+        f"{TAPS_FOR_GAINS} and g*/σ from 1e-4 to 1e4, on the resonant plant, it is {span(by_gain, '.1f')} times. "
+        "The loss that the authors expected needs an error that gathers at one frequency, and noise spreads it over "
+        "all of them. Bias can gather so: on a plant longer than r the min-max step can win, as the question on "
+        "shortening shows."
+    )
+
+
+def tightness(data: Measurements) -> str:
+    """How near least squares comes to the limit."""
+    return f"least squares is at {span(efficiencies(data))} of the Cramér–Rao limit"
+
+
+def worst_case(data: Measurements) -> str:
+    """What the search reached."""
+    taps = " and ".join(map(str, SEARCHED_TAPS))
+    return (
+        f"Over stable plants of two taps, with g*/σ from 1e-4 to 1e4 and r = {taps}, the large-sample 90% quantile "
+        f"of ε₁ reached {max(data.worst_share):.2f} of the bound."
+    )
 
 
 CLAIM = Claim(
     id="remark-least-squares",
     title="§3: least squares loses √r",
     place=(3, 0),
+    later_number="§3, first paragraph",
     statement="Ordinary least squares controls only the average error, so in H∞ it is expected to be √r from "
     "optimal. The min-max step is there to avoid that.",
     expected=("not-supported", "holds"),
     fault="expectation",
-    correction="When the plant fits in r taps, least squares is the maximum-likelihood estimator and meets the "
-    "Cramér–Rao limit. Its error is close to a Gaussian process over frequency, whose supremum exceeds its average "
-    "by about √(ln r); √r is reached only by an error that is concentrated at one frequency, which noise does not "
-    "produce. The min-max step fits the few noisiest frequencies and discards the averaging over the rest. It can "
-    "win when the plant is longer than r and truncation outweighs noise, because it then flattens a peak of bias "
-    "that least squares leaves standing. Even there it may pay in ε₂, and it loses again at very low noise, where "
-    "least squares is freer to move h away from its zero-input fit.",
-    consequence="The theorem stands, but gives no reason to prefer Algorithm 1 when r is large enough.",
+    correction="Let the plant be stable and within r taps, and the burn-in infinite. As ℓ grows with r fixed, least "
+    "squares on all of Algorithm 1's rollouts meets the Cramér–Rao limit, and with probability at least 1 − δ in "
+    "that limit its error is as follows. Beside the best rate √(r/samples), that loses only √(ln r).",
+    correction_math=(
+        r"\varepsilon_1 \le \sigma\,(1+\lVert H^\ast\rVert_\infty)\,\lVert H^\ast_{\mathrm{unr}}\rVert_\infty"
+        r"\sqrt{\frac{32\ln(26r/\delta)}{c\ell T}}",
+    ),
+    derivation="least-squares-loses-no-root-of-r",
+    consequence="Unaffected. It holds for finite ℓ, which our bound does not claim; but it gives no reason to prefer "
+    "Algorithm 1 when r is long enough and samples are many.",
     measure=measure,
     judge=judge,
     planted={
-        "a limit too low by half": {"limit": 2.0},
-        "a tenfold advantage": {"margin": 10.0},
-        "a win claimed under heavy noise": {"sigma": 100.0},
+        "no growth in r at all": {"largest_exponent": 0.0},
+        "a limit too low by half": {"limit_scale": 0.5},
+        "a bound ten times smaller": {"bound_scale": 0.1},
+        "a tenfold advantage": {"advantage": 10.0},
     },
-    evidence=lambda d: (
-        f"For r from 2 to {d['orders'][-1]}, least squares' ε₁·√(samples/r) has exponent {span(_exponents(d, 'ols'))} "
-        f"in r on the paper's design and {span(_exponents(d, 'white'))} on white noise, against the expected 0.5; "
-        f"Algorithm 1's is {span(_exponents(d, 'minimax'))}. On the same rollouts Algorithm 1's error is "
-        f"{span(_ratios(d), '.1f')} times that of least squares. On a plant that rings for 200 taps, with r = 8, the "
-        f"ratio is {show(d['biased'][SIGMAS.index(1.0)])} at σ = 1, in Algorithm 1's favour, while its ε₂ is "
-        f"{d['biased eps2'][SIGMAS.index(1.0)].value:.1f} times larger; at σ = {SIGMAS[-1]} it is "
-        f"{show(d['biased'][-1], '.1f')}."
-    ),
-    tightness=lambda d: f"least squares is at {span(_efficiencies(d, 'ols', 'ols limit'))} of the Cramér–Rao limit",
+    evidence=evidence,
+    tightness=tightness,
+    worst_case=worst_case,
 )

@@ -1,33 +1,40 @@
-"""Algorithm 1 against least squares."""
+"""Algorithm 1 against least squares, on plants within r taps."""
+
+from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from repro.claims.least_squares_loss import CLAIM, SIGMAS
+from repro.claims.least_squares_loss import CLAIM, GAINS, TAPS_FOR_GAINS, Errors, Measurements
 from repro.figures.plot import Plot
-from repro.figures.sheet import Sheet
-from repro.sweeps.runner import Data
+from repro.figures.sheet import Panel, Sheet
+from repro.figures.style import GREY, Method
+
+SCALED_ERROR = "ε₁·√(samples/r)/σ"
+# The limits are means of 2,000 draws, so another seed moves them a little.
+LIMIT_SPREAD = 0.08
 
 
-def draw(sheet: Sheet, data: Data) -> str:
-    r = np.array(data["orders"])
-    labels = {
-        "minimax": "Algorithm 1",
-        "ols": "least squares, same rollouts",
-        "white": "least squares, white noise",
-    }
-    for index, (name, found) in enumerate(data["plants"].items()):
-        panel = sheet.panel(f"Plant: {name}", "taps r", "ε₁·√(samples/r)")
-        for colour, (method, label) in enumerate(labels.items()):
-            panel.measured(r, found[method], "" if index else label, colour)
-        panel.bound(r, found["ols limit"], "Cramér–Rao, the paper's design" if index == 1 else "", 1, ":")
-        panel.bound(r, found["white limit"], "Cramér–Rao, white noise" if index == 1 else "", 2, ":")
-        panel.bound(r, found["ols limit"][0] * np.sqrt(r / r[0]), "" if index else "the expected √r loss")
-
-    panel = sheet.panel("Where min-max wins: 200 taps, r = 8", "σ", "Algorithm 1 / least squares")
-    panel.measured(SIGMAS, data["biased"], "ε₁")
-    panel.measured(SIGMAS, data["biased eps2"], "ε₂", 3)
-    panel.bound(SIGMAS, 1, "equal")
-    return "Least squares loses no √r and meets the Cramér–Rao limit; Algorithm 1 can win only when r is too short"
+def _draw_errors(panel: Panel, x: ArrayLike, curve: Sequence[Errors]) -> None:
+    panel.method(x, [errors.minimax for errors in curve], Method.MINIMAX)
+    panel.method(x, [errors.ols for errors in curve], Method.OLS, "same rollouts")
+    panel.method(x, [errors.white for errors in curve], Method.OLS, "white noise", variant=1)
+    limit = [errors.limit.value for errors in curve]
+    white_limit = [errors.white_limit.value for errors in curve]
+    panel.bound(x, limit, "Cramér–Rao, the paper's design", dashes=":", spread=LIMIT_SPREAD)
+    panel.bound(x, white_limit, "Cramér–Rao, white noise", GREY, ":", spread=LIMIT_SPREAD)
 
 
-PLOT = Plot("least-squares", (CLAIM,), draw, (2, 3))
+def draw(sheet: Sheet, data: Measurements) -> str:
+    """Each plant against r, then one against g*/σ."""
+    r = np.array(data.orders)
+    for name, curve in data.by_order.items():
+        panel = sheet.panel(f"Plant: {name}", "taps r", SCALED_ERROR)
+        _draw_errors(panel, r, curve)
+        panel.bound(r, curve[0].limit.value * np.sqrt(r / r[0]), "the expected √r loss", spread=LIMIT_SPREAD)
+    panel = sheet.panel(f"Plant: resonant, r = {TAPS_FOR_GAINS}", "signal to noise g*/σ", SCALED_ERROR)
+    _draw_errors(panel, GAINS, data.by_gain)
+    return "On these plants, all within r taps, least squares meets the Cramér–Rao limit and loses no √r"
+
+
+PLOT = Plot("least-squares", (CLAIM,), draw, (2, 2))

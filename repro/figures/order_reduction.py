@@ -1,25 +1,40 @@
 """Ho–Kalman reduction."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from repro.figures.plot import Plot
-from repro.figures.sheet import Sheet
-from repro.figures.style import METHODS
-from repro.questions.order_reduction import DIMENSIONS, FIXED_D, QUESTION
-from repro.sweeps.runner import Data
+from repro.figures.sheet import Panel, Sheet
+from repro.figures.style import Method
+from repro.questions.order_reduction import DIMENSIONS, FIXED_D, GAINS, QUESTION, TAPS_FOR_GAINS, Curves, Measurements
+
+SCALED_ERROR = "ε₁·√samples/σ"
+# A guide line starts from a measured point, which another seed moves.
+GUIDE_SPREAD = 0.4
 
 
-def draw(sheet: Sheet, data: Data) -> str:
-    for name, title, sizes, anchor in (
-        ("r", f"d = {FIXED_D}", data["orders"], "ols"),
-        ("d", f"r = {data['r']}", DIMENSIONS, "ols reduced"),
-    ):
-        curves, panel = data[f"by {name}"], sheet.panel(title, name, "ε₁·√samples/σ")
-        for colour, (method, label) in enumerate(METHODS.items()):
-            panel.measured(sizes, curves[method], label if name == "r" else "", colour)
-            panel.measured(sizes, curves[f"{method} reduced"], f"{label}, reduced" if name == "d" else "", colour + 4)
-        panel.bound(sizes, curves[anchor][0].value * np.sqrt(np.array(sizes) / sizes[0]), f"√{name}")
-    return "Cutting to order d takes least squares from √r to √d; Algorithm 1 keeps part of its growth in r"
+def _draw_curves(panel: Panel, x: ArrayLike, curves: Curves) -> None:
+    panel.method(x, curves.minimax, Method.MINIMAX)
+    panel.method(x, curves.minimax_reduced, Method.MINIMAX, "reduced", variant=1)
+    panel.method(x, curves.ols, Method.OLS)
+    panel.method(x, curves.ols_reduced, Method.OLS, "reduced", variant=1)
 
 
-PLOT = Plot("order-reduction", (QUESTION,), draw)
+def draw(sheet: Sheet, data: Measurements) -> str:
+    """The error before and after the reduction, against r, d and the input's gain."""
+    r = np.array(data.orders)
+    panel = sheet.panel(f"d = {FIXED_D}, unit gain", "taps r", SCALED_ERROR)
+    _draw_curves(panel, r, data.by_order)
+    panel.bound(r, data.by_order.ols[0].value * np.sqrt(r / r[0]), "√r", spread=GUIDE_SPREAD)
+
+    d = np.array(DIMENSIONS)
+    panel = sheet.panel(f"r = {data.r}, unit gain", "hidden dimension d", SCALED_ERROR)
+    _draw_curves(panel, d, data.by_dimension)
+    panel.bound(d, data.by_dimension.ols_reduced[0].value * np.sqrt(d / d[0]), "√d", spread=GUIDE_SPREAD)
+
+    panel = sheet.panel(f"d = {FIXED_D}, r = {TAPS_FOR_GAINS}", "gain of the input", SCALED_ERROR)
+    _draw_curves(panel, GAINS, data.by_gain)
+    return "On these plants at unit gain, cutting to order d takes least squares from about √r to about √d"
+
+
+PLOT = Plot("order-reduction", (QUESTION,), draw, (1, 3))

@@ -1,60 +1,138 @@
-"""Does reducing the learned filter to order d bring its error from √r down to √d?"""
+"""Does reducing the learned filter to order d bring its error from √r down to √d? The paper's last section asks."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from repro.algorithm1.design import Design
 from repro.questions.question import Question
 from repro.studies.plants import ring
-from repro.studies.trials import both_filters, design_for, samples_in
-from repro.sweeps.intervals import exponent, geometric_mean, show
-from repro.sweeps.runner import Data, Runner
+from repro.studies.trials import design_for, method_filters, samples_in
+from repro.sweeps.intervals import Mean, exponent, geometric_mean, show, span
+from repro.sweeps.job import job
+from repro.sweeps.runner import Runner
 from repro.systems.autoregressive import ARSystem
 from repro.systems.errors import prediction_error
 from repro.systems.state_space import LinearSystem
 
-DIMENSIONS, FIXED_D, RADIUS = (1, 2, 4, 8), 2, 0.7
+DIMENSIONS = (1, 2, 4, 8)
+FIXED_D = 2
+RADIUS = 0.7
+ELL = 2
+GAINS = (1e-4, 1e-2, 1.0, 1e2, 1e4)  # factors on B, and so on g*/σ
+TAPS_FOR_GAINS = 24
 
 
 def ho_kalman(system: ARSystem, d: int) -> ARSystem:
     """The filter, as a system from (x, y) to ŷ, cut to order d through its Hankel matrix and unrolled again."""
-    taps, half = np.column_stack([system.g, system.h]), len(system.h) // 2
+    taps = np.column_stack([system.g, system.h])
+    half = len(taps) // 2
     index = np.add.outer(np.arange(half), np.arange(half))
-    hankel, shifted = (taps[index + shift].reshape(half, -1) for shift in (0, 1))
+    hankel = taps[index].reshape(half, -1)
+    shifted = taps[index + 1].reshape(half, -1)
     left, values, right = np.linalg.svd(hankel, full_matrices=False)
-    left, root, right = left[:, :d], np.sqrt(values[:d]), right[:d]
-    A, B, C = left.T @ shifted @ right.T / np.outer(root, root), root[:, None] * right[:, :2], left[0] * root
-    g, h = np.transpose([C @ np.linalg.matrix_power(A, k) @ B for k in range(len(taps))])
-    return ARSystem(g, h, system.sigma)
+    root = np.sqrt(values[:d])
+    A = left[:, :d].T @ shifted @ right[:d].T / np.outer(root, root)
+    B = root[:, None] * right[:d, :2]
+    C = left[0, :d] * root
+    reduced = np.array([C @ np.linalg.matrix_power(A, k) @ B for k in range(len(taps))])
+    return ARSystem(reduced[:, 0], reduced[:, 1], system.sigma)
 
 
-def reduced_errors(rng: np.random.Generator, plant: LinearSystem, design: Design) -> Data:
-    found, scale = {}, math.sqrt(samples_in(design)) / plant.kalman_filter(1).sigma
-    for method, system in both_filters(rng, plant, design).items():
-        found[method] = scale * prediction_error(system, plant).eps1
-        found[f"{method} reduced"] = scale * prediction_error(ho_kalman(system, len(plant.A)), plant).eps1
-    return found
+def ring_with_gain(d: int, gain: float) -> LinearSystem:
+    """A hidden state of dimension d, whose input is `gain` times as strong."""
+    plant = ring(d, RADIUS)
+    return LinearSystem(plant.A, gain * plant.B, plant.C, plant.Q, plant.R)
 
 
-def _curves(run: Runner, shapes: list[tuple[int, int]]) -> Data:
-    plants = [ring(d, RADIUS) for d, _ in shapes]
-    cases = [{"plant": p, "design": design_for(p, r, 2)} for p, (_, r) in zip(plants, shapes, strict=True)]
-    found = run.untyped_sweep(reduced_errors, cases, 16)
-    return {name: [geometric_mean(samples[name]) for samples in found] for name in found[0]}
+class ScaledErrors(NamedTuple):
+    """ε₁·√samples/σ of both methods on the same rollouts, before and after the reduction."""
+
+    minimax: float
+    minimax_reduced: float
+    ols: float
+    ols_reduced: float
 
 
-def measure(run: Runner) -> Data:
-    orders, r = (
-        run.pick((12, 16, 24), (12, 16, 24, 32), (12, 16, 24, 32), (12, 16, 24, 32, 64)),
-        run.pick(18, 24, 24, 32),
+def reduced_errors(rng: np.random.Generator, plant: LinearSystem, design: Design) -> ScaledErrors:
+    """A trial."""
+    filters = method_filters(rng, plant, design)
+    scale = math.sqrt(samples_in(design)) / plant.kalman_filter(1).sigma
+    d = len(plant.A)
+    return ScaledErrors(
+        minimax=scale * prediction_error(filters.minimax, plant).eps1,
+        minimax_reduced=scale * prediction_error(ho_kalman(filters.minimax, d), plant).eps1,
+        ols=scale * prediction_error(filters.ols, plant).eps1,
+        ols_reduced=scale * prediction_error(ho_kalman(filters.ols, d), plant).eps1,
     )
-    return {
-        "orders": orders,
-        "r": r,
-        "by r": _curves(run, [(FIXED_D, order) for order in orders]),
-        "by d": _curves(run, [(d, r) for d in DIMENSIONS]),
-    }
+
+
+@dataclass(frozen=True)
+class Curves:
+    """The geometric means of `ScaledErrors` along one sweep."""
+
+    minimax: list[Mean]
+    minimax_reduced: list[Mean]
+    ols: list[Mean]
+    ols_reduced: list[Mean]
+
+
+@dataclass(frozen=True)
+class Measurements:
+    """Against `orders` at `FIXED_D`, against `DIMENSIONS` with `r` taps, and against `GAINS`."""
+
+    orders: tuple[int, ...]
+    r: int
+    by_order: Curves
+    by_dimension: Curves
+    by_gain: Curves
+
+
+def _measure_curves(run: Runner, cases: Sequence[tuple[LinearSystem, int]], trials: int) -> Curves:
+    sweeps = run.sweep([job(reduced_errors, plant, design_for(plant, r, ELL)) for plant, r in cases], trials)
+    return Curves(
+        minimax=[geometric_mean([trial.minimax for trial in sweep]) for sweep in sweeps],
+        minimax_reduced=[geometric_mean([trial.minimax_reduced for trial in sweep]) for sweep in sweeps],
+        ols=[geometric_mean([trial.ols for trial in sweep]) for sweep in sweeps],
+        ols_reduced=[geometric_mean([trial.ols_reduced for trial in sweep]) for sweep in sweeps],
+    )
+
+
+def measure(run: Runner) -> Measurements:
+    """Three sweeps: in r, in d and in the input's gain."""
+    orders = (12, 16, 24, 32, 64)[: run.pick(3, 4, 4, 5)]
+    r = run.pick(18, 24, 24, 32)
+    return Measurements(
+        orders=orders,
+        r=r,
+        by_order=_measure_curves(run, [(ring_with_gain(FIXED_D, 1.0), order) for order in orders], 48),
+        by_dimension=_measure_curves(run, [(ring_with_gain(d, 1.0), r) for d in DIMENSIONS], 48),
+        by_gain=_measure_curves(run, [(ring_with_gain(FIXED_D, gain), TAPS_FOR_GAINS) for gain in GAINS], 12),
+    )
+
+
+def _kept_shares(reduced: Sequence[Mean], whole: Sequence[Mean]) -> list[float]:
+    return [after.value / before.value for after, before in zip(reduced, whole, strict=True)]
+
+
+def answer(data: Measurements) -> str:
+    """The exponents at unit gain, and what is left of the gain elsewhere."""
+    by_order = data.by_order
+    by_gain = data.by_gain
+    return (
+        f"At unit gain, yes for least squares and in part for Algorithm 1. For d = {FIXED_D} and r up to "
+        f"{data.orders[-1]}, the exponent in r goes from {show(exponent(data.orders, by_order.ols))} to "
+        f"{show(exponent(data.orders, by_order.ols_reduced))} for least squares, and from "
+        f"{show(exponent(data.orders, by_order.minimax))} to {show(exponent(data.orders, by_order.minimax_reduced))} "
+        f"for Algorithm 1. At r = {data.r}, the reduced least-squares error has exponent "
+        f"{show(exponent(DIMENSIONS, data.by_dimension.ols_reduced))} in d, where √d would be 0.5. With the input's "
+        f"gain from 1e-4 to 1e4 and r = {TAPS_FOR_GAINS}, the reduction multiplies ε₁ by "
+        f"{span(_kept_shares(by_gain.ols_reduced, by_gain.ols))} for least squares and "
+        f"{span(_kept_shares(by_gain.minimax_reduced, by_gain.minimax))} for Algorithm 1. All this takes d as known."
+    )
 
 
 QUESTION = Question(
@@ -62,17 +140,9 @@ QUESTION = Question(
     title="Does order reduction turn √r into √d?",
     place=3,
     setting=(
-        f"A hidden state of dimension d, with poles on a circle of radius {RADIUS}. The learned filter is cut to the "
-        "true order d by Ho–Kalman. Errors are ε₁·√samples/σ."
+        f"A hidden state of dimension d, with poles on a circle of radius {RADIUS} and unit noises; ℓ = {ELL} and "
+        "c = 26. The learned filter is cut to the true order d by Ho–Kalman. Errors are ε₁·√samples/σ."
     ),
     measure=measure,
-    answer=lambda d: (
-        f"Yes for least squares, and in part for Algorithm 1. For d = {FIXED_D} and r up to {d['orders'][-1]}, the "
-        f"exponent in r falls from {show(exponent(d['orders'], d['by r']['ols']))} to "
-        f"{show(exponent(d['orders'], d['by r']['ols reduced']))} for least squares, and from "
-        f"{show(exponent(d['orders'], d['by r']['minimax']))} to "
-        f"{show(exponent(d['orders'], d['by r']['minimax reduced']))} for Algorithm 1. At r = {d['r']}, the reduced "
-        f"least-squares error has exponent {show(exponent(DIMENSIONS, d['by d']['ols reduced']))} in d, where √d "
-        "would be 0.5. This takes d as known, and every mode as strong enough to stand out from the noise."
-    ),
+    answer=answer,
 )
