@@ -130,7 +130,7 @@ def answer(data: Measurements) -> str:
 QUESTION = Question(
     id="shortening",
     title="Fit long, then shorten?",
-    place=4,
+    place=0,
     setting=(
         f"Least squares fits {LONG_TAPS} taps to one white-noise record, and `shorten` cuts them to r. Algorithm 1 "
         f"gets as many rows and as much input power on its own design. Unless they are varied, r = {R}, ℓ = {ELL} and "
