@@ -8,6 +8,7 @@ from repro.startup import without_collection
 
 with without_collection():
     from repro.algorithm1.algorithm import LearnedFilter, learn
+    from repro.arx.certificate import Certificate, certify
     from repro.arx.fitted import FittedFilter
     from repro.arx.fitting import fit
     from repro.arx.model_file import load
@@ -22,12 +23,14 @@ with without_collection():
 
 __all__ = [
     "ARSystem",
+    "Certificate",
     "ErrorBound",
     "FittedFilter",
     "LearnedFilter",
     "LinearSystem",
     "PredictionError",
     "__version__",
+    "certify",
     "fit",
     "h2_norm",
     "hinf_norm",
