@@ -26,6 +26,7 @@ from repro.validation import real_array, whole_number
 # A grid this fine sees every peak of ε₁ to about 1 part in 10,000.
 OVERSAMPLING = 128
 MOST_COEFFICIENTS = 300
+MOST_TAPS = 4096  # for a filter that is only padded
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,6 +142,8 @@ def shorten(system: ARSystem, r: int, input_power: float = 1.0, *, input_level: 
     (2, 2)
     """
     r = whole_number(r, "the number of taps r", 1)
+    if r > MOST_TAPS:
+        raise ValueError(f"the number of taps r must be at most {MOST_TAPS}, not {r}")
     if not isinstance(input_power, numbers.Real) or not 0 < float(input_power) < math.inf:
         raise ValueError(f"input_power is the input's mean square and must be a positive number, not {input_power!r}")
     level = real_array(input_level, "input_level")

@@ -1,0 +1,204 @@
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+from repro import ARSystem, Certificate, certify, prediction_error
+from repro.arx.confidence_set import confidence_set, starts
+from repro.arx.row_stream import RowStream
+from repro.studies.cramer_rao import cramer_rao
+from repro.studies.plants import reference, resonant
+from repro.studies.trials import design_for, samples_in
+
+PLANT = reference()
+
+
+def record(rows, seed=0, plant=PLANT):
+    rng = np.random.default_rng(seed)
+    x = rng.standard_normal(rows)
+    return x, plant.simulate(x, rng)
+
+
+def bounds(proof):
+    return np.array([proof.eps1, proof.eps2, proof.largest_sigma])
+
+
+def stream(x, y, r=2, intercept=True):
+    return RowStream.of([np.atleast_2d(x)], [np.atleast_2d(y)], r, intercept)
+
+
+def assert_holds(proof, plant):
+    error = prediction_error(proof.system, plant)
+    assert error.eps1 <= proof.eps1 < math.inf
+    assert error.eps2 <= proof.eps2 < math.inf
+    assert np.all(plant.sigma <= proof.largest_sigma)
+
+
+def test_the_system_is_least_squares_on_the_complete_rows_of_each_run():
+    runs = [record(300, seed, ARSystem(PLANT.g, PLANT.h, offset=3.0)) for seed in (1, 2)]
+    runs[0][0][50] = np.nan
+    runs[1][1][100] = np.nan
+    rows = np.array([[1, x[t - 1], x[t - 2], y[t - 1], y[t - 2], y[t]] for x, y in runs for t in range(2, 300)])
+    rows = rows[~np.isnan(rows).any(axis=1)]
+    theta, scatter = np.linalg.lstsq(rows[:, :5], rows[:, 5])[:2]
+    proof = certify([x for x, _ in runs], [y for _, y in runs], 2)
+    assert proof.rows == len(rows) == 591
+    assert_allclose(np.r_[proof.system.offset, proof.system.g, proof.system.h], theta)
+    assert proof.system.sigma == pytest.approx(math.sqrt(scatter[0] / 586))
+
+
+@pytest.mark.parametrize(("r", "rows", "allowed"), [(2, 2000, 4), (8, 50_000, 7)])
+def test_the_bound_is_a_few_times_the_true_quantile(r, rows, allowed):
+    # The limit is for an input of power 1/4, so the plant's gain is doubled and ε₁ halved.
+    design = design_for(PLANT, r, 1)
+    draws = cramer_rao(np.random.default_rng(0), reference(gain=2.0), design, white=True)
+    quantile = np.quantile(draws.eps1, 0.95) / 2 * math.sqrt(samples_in(design) / rows)
+    median = np.median([certify(*record(rows, seed), r).eps1 for seed in range(9)])
+    assert 2 * quantile < median < allowed * quantile
+
+
+@pytest.mark.parametrize("intercept", [True, False])
+def test_the_bounds_are_nearly_reached_by_a_plant_in_the_confidence_set(intercept):
+    x, y = record(3000, plant=ARSystem([30.0, 10.0], [0.9, -0.5], 5.0, offset=40.0 * intercept))
+    proof = certify(x, y, 2, intercept=intercept)
+    _, region = confidence_set(stream(x, y, intercept=intercept), 0.05)
+    regressors = np.column_stack([x[1:-1], x[:-2], y[1:-1], y[:-2], np.ones(2998)])[:, : 4 + intercept]
+    directions = np.random.default_rng(0).standard_normal((4 + intercept, 400))
+    steps = np.linalg.solve(np.linalg.qr(regressors, mode="r"), directions / np.linalg.norm(directions, axis=0))
+    fit = proof.system
+    reached = []
+    for step in region.radius * steps.T:
+        truth = ARSystem(fit.g + step[:2], fit.h + step[2:4], region.sigma, offset=fit.offset + step[4:].sum())
+        error = prediction_error(fit, truth)
+        level = truth.offset / (1 - truth.h.sum())
+        reached.append([error.eps1, error.eps2, abs(fit.offset + fit.h.sum() * level - level)])
+    limits = np.array([proof.eps1, proof.eps2, proof.offset_error])
+    assert np.all(np.max(reached, axis=0) <= limits)
+    assert np.all(np.max(reached, axis=0) >= 0.75 * limits)
+    assert proof.largest_sigma == region.sigma
+
+
+def test_it_holds_at_every_look_in_a_nonlinear_closed_loop():
+    rng = np.random.default_rng(0)
+    x, y = np.zeros((2, 1500))
+    for t in range(2, 1500):
+        y[t] = x[t - 1] + 0.5 * x[t - 2] + 0.5 * y[t - 1] - 0.2 * y[t - 2] + rng.standard_normal()
+        x[t] = -np.sign(y[t])
+    for rows in range(500, 1501, 250):
+        assert_holds(certify(x[:rows], y[:rows], 2), PLANT)
+
+
+def test_the_starts_do_not_depend_on_later_data():
+    x, y = record(6000)
+    x[:700] = 0
+    everything = list(starts(stream(x, y)))
+    assert np.diff(everything).tolist() == [60, 240, 960, 3840]
+    assert 720 <= everything[0] <= 745
+    for rows in (5, 700, 730, 760, 1100, 2500):
+        assert list(starts(stream(x[:rows], y[:rows]))) == [start for start in everything if start < rows - 2]
+
+
+@pytest.mark.parametrize("opening", [np.zeros(2000), np.ones(2000), np.sin(np.arange(2000)), 1e-9 * record(2000, 5)[0]])
+def test_an_input_that_starts_poorly_is_certified_once_it_is_rich(opening):
+    x = np.r_[opening, record(1500)[0]]
+    proof = certify(x, PLANT.simulate(x, 1), 3)
+    assert_holds(proof, PLANT)
+    assert proof.eps1 < 1
+
+
+@pytest.mark.parametrize(("x_unit", "y_unit"), [(1e-140, 1e140), (1e9, 1e-7), (-3.0, 7.0)])
+def test_units_only_scale_the_bounds(x_unit, y_unit):
+    x, y = record(1000)
+    scaled = certify(x_unit * x, y_unit * y, 2)
+    assert_allclose(bounds(scaled) / y_unit, bounds(certify(x, y, 2)) * [1 / abs(x_unit), 1, 1], rtol=1e-6)
+
+
+def test_large_levels_change_nothing():
+    x, y = record(1000)
+    assert_allclose(bounds(certify(x + 1e7, y - 1e8, 2)), bounds(certify(x, y, 2)), rtol=1e-6)
+
+
+def test_more_confidence_and_an_unknown_offset_cost_more():
+    x, y = record(1000)
+    assert certify(x, y, 2, 0.999).eps1 > certify(x, y, 2).eps1 > certify(x, y, 2, intercept=False).eps1
+    assert certify(x, y, 2, intercept=False).system.offset == 0
+
+
+def test_a_sharp_resonance_at_low_noise():
+    plant = resonant(0.9999, sigma=1e-3)
+    assert_holds(certify(*record(30_000, plant=plant), 4), plant)
+
+
+def test_several_inputs_of_unequal_strength():
+    plant = ARSystem([[[1.0, -2.0]], [[0.5, 0.3]]], [[[0.5]], [[-0.2]]])
+    x = np.random.default_rng(0).standard_normal((2, 4000)) * [[1.0], [0.1]]
+    y = plant.simulate(x, 1)
+    proof = certify(x, y[0], 2)
+    assert_holds(proof, plant)
+    assert_allclose(proof.system.g, plant.g, atol=0.5)
+    assert 1 < proof.eps1 < 3
+    assert certify(pd.DataFrame(x.T), pd.Series(y[0]), 2).eps1 == proof.eps1
+
+
+def test_no_input():
+    plant = ARSystem([], [0.5, -0.2])
+    proof = certify(None, plant.simulate(np.zeros(2000), 0), 2)
+    assert proof.eps1 == 0
+    assert_holds(proof, plant)
+
+
+X, Y = record(400)
+
+
+@pytest.mark.parametrize(
+    ("x", "y", "reason"),
+    [
+        (X[:1], Y[:1], "too few"),
+        (X[:25], Y[:25], "too few"),
+        (X[:45], Y[:45], "too few"),
+        (X, Y * np.nan, "too few"),
+        (np.ones(400), Y, "excites too little"),
+        (-0.3 * Y, Y, "pure feedback"),
+        (X, reference(sigma=0.0).simulate(X), "free of noise"),
+        (X, reference(sigma=0.0).simulate(X) + 1e7, "free of noise"),
+        (X, ARSystem([1.0], [1.02]).simulate(X, 0), "fitted plant is unstable"),
+        (X, ARSystem([1.0], [0.97]).simulate(X, 0), "rule out an unstable plant"),
+    ],
+)
+def test_data_that_prove_nothing_give_infinite_bounds_and_the_reason(x, y, reason):
+    proof = certify(x, y, 2)
+    assert proof.eps1 == proof.eps2 == proof.offset_error == proof.largest_sigma == math.inf
+    assert reason in proof.reason
+    assert "Nothing is certified" in str(proof)
+    assert len(proof.system.g) == len(proof.system.h) == 2
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ((X, np.stack([Y, Y]), 2), "one output"),
+        ((X, Y[:-1], 2), "samples"),
+        ((X, Y, 0), "order r"),
+        ((X, Y, 129), "at most 256"),
+        ((X, Y, 2, 95), "confidence"),
+        ((X, Y, 2, 1.0), "confidence"),
+        ((X, Y, 2, math.nan), "confidence"),
+        ((X, Y * 1e200, 2), "rescale"),
+        ((X * 1e-200, Y, 2), "rescale"),
+        ((X, np.r_[Y[1:], np.inf], 2), "finite"),
+    ],
+)
+def test_bad_arguments_are_refused(arguments, message):
+    with pytest.raises(ValueError, match=message):
+        certify(*arguments)
+
+
+def test_the_summary_rounds_each_bound_up_and_states_the_assumptions():
+    text = " ".join(str(Certificate(PLANT, 0.1231, 0.04561, 7.891, 11.11, 0.999, 12345, True, "")).split())
+    for phrase in ("r = 2", "12,345 rows", "99.9%", "ε₁ ≤ 0.124", "ε₂ ≤ 0.0457", "σ ≤ 11.2", "at most 7.9"):
+        assert phrase in text
+    assert "Gaussian" in text
+    assert "a constant offset" in text
+    assert "no offset" in " ".join(str(certify(X, Y, 2, intercept=False)).split())
