@@ -5,6 +5,7 @@ import numbers
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -146,11 +147,10 @@ def _fitted_system(stream: RowStream, triangle: Floats, scalar: bool) -> ARSyste
     return ARSystem(g, h[:, :, None], sigma, offset=offset + stream.origin[-1])
 
 
-def _obstacle(stream: RowStream, triangle: Floats, system: ARSystem, region: ConfidenceSet) -> str:
+def _obstacle(stream: RowStream, triangle: Floats, system: ARSystem, region: ConfidenceSet | None) -> str:
     """Why this confidence set can give no bound, if it cannot."""
-    too_few = "the rows are too few; record more"
     if len(stream) <= 2 * stream.coefficients:
-        return too_few
+        return "the rows are too few; record more"
     input_lags = np.r_[: int(stream.intercept), stream.intercept + stream.r : stream.coefficients]
     if len(input_lags) and condition(triangle[:, input_lags]) > WORST_CONDITION:
         return "the input excites too little to determine every tap; use a richer one, such as white noise"
@@ -160,16 +160,26 @@ def _obstacle(stream: RowStream, triangle: Floats, system: ARSystem, region: Con
             "some column follows from the others to within rounding, so either the data are free of noise, "
             "or the input is pure feedback and needs a signal of its own added"
         )
-    if not math.isfinite(region.radius + region.sigma):
+    if region is None:
         return "the rows that excite the plant are too few; record more, and keep the input varying"
     if not is_stable(system.polynomials()[1].ravel()):
         return "the fitted plant is unstable, and only a stable one has a finite ε₁; if it is stable, record more"
     return ""
 
 
-def _errors(stream: RowStream, triangle: Floats, system: ARSystem, region: ConfidenceSet) -> tuple[float, float, float]:
-    """The bounds on ε₁, ε₂ and the constant error."""
-    axes = linalg.solve_triangular(triangle[:-1, :-1], region.radius * np.eye(stream.coefficients))
+class _Bounds(NamedTuple):
+    eps1: float
+    eps2: float
+    offset_error: float
+    sigma: float
+
+
+NO_BOUNDS = _Bounds(math.inf, math.inf, math.inf, math.inf)
+
+
+def _bounds(stream: RowStream, system: ARSystem, region: ConfidenceSet) -> _Bounds:
+    """The worst that any plant in the confidence set can make of a stable fit."""
+    axes = linalg.solve_triangular(region.shape, np.eye(stream.coefficients))
     g_axes, h_axes, offset_axes = _split(stream, axes)
     b, a = system.polynomials()
     # The polynomials count lags from 0, where neither g nor h has a tap.
@@ -180,9 +190,9 @@ def _errors(stream: RowStream, triangle: Floats, system: ARSystem, region: Confi
     numerator[: len(b), : system.inputs] = b[:, 0]
     worst = worst_errors(numerator, a.ravel(), b_axes, h_axes)
     if math.isinf(worst.eps1):
-        return math.inf, math.inf, math.inf
+        return NO_BOUNDS
     offset_error = worst_offset_error(float(np.sum(system.offset)), a.ravel(), offset_axes, h_axes)
-    return worst.eps1, region.sigma * worst.eps2_per_sigma, offset_error
+    return _Bounds(worst.eps1, region.sigma * worst.eps2_per_sigma, offset_error, region.sigma)
 
 
 def _require_supported(inputs: list[Floats], outputs: list[Floats], r: int) -> None:
@@ -262,17 +272,17 @@ def certify(
         triangle, region = confidence_set(stream, risk=1 - float(confidence))
         system = _fitted_system(stream, triangle, scalar)
         reason = _obstacle(stream, triangle, system, region)
-        eps1 = eps2 = offset_error = math.inf
-        if not reason:
-            eps1, eps2, offset_error = _errors(stream, triangle, system, region)
-    if not reason and math.isinf(eps1):
+        bounds = NO_BOUNDS
+        if region is not None and not reason:
+            bounds = _bounds(stream, system, region)
+    if not reason and math.isinf(bounds.eps1):
         reason = "the rows are too few to rule out an unstable plant; record more"
     return Certificate(
         system=system,
-        eps1=eps1,
-        eps2=eps2,
-        offset_error=offset_error,
-        largest_sigma=math.inf if reason else region.sigma,
+        eps1=bounds.eps1,
+        eps2=bounds.eps2,
+        offset_error=bounds.offset_error,
+        largest_sigma=bounds.sigma,
         confidence=float(confidence),
         rows=len(stream),
         intercept=stream.intercept,

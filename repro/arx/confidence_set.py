@@ -24,13 +24,19 @@ ROUNDING_FACTOR = 1.001
 # The search for full rank looks again whenever the rows have grown by one part in this many.
 RANK_SEARCH_PARTS = 32
 START_GROWTH = 4
+# A set grows like exp(τ/2). Past this it says nothing, and might overflow.
+LARGEST_TAU = 100
 
 
 class ConfidenceSet(NamedTuple):
-    """‖R·(θ* − θ̂)‖ ≤ radius and σ* ≤ sigma, where θ̂ is least squares on all rows and R their triangle."""
+    """‖shape·(θ* − θ̂)‖ ≤ 1 and σ* ≤ sigma, where θ̂ is least squares on all rows. `shape` is upper triangular."""
 
-    radius: float
+    shape: Floats
     sigma: float
+
+    def log_volume(self) -> float:
+        """The logarithm of the ellipsoid's volume over the unit ball's."""
+        return -float(np.log(np.abs(np.diag(self.shape))).sum())
 
 
 def log_evidence(triangle: Floats, rows: int) -> float:
@@ -88,38 +94,37 @@ def starts(stream: RowStream) -> Iterator[int]:
         yield start
 
 
-def set_from_start(early: Floats, late: Floats, start: int, rows: int, risk: float) -> ConfidenceSet:
-    """The set for one start, from the triangles of the rows before it and of the others."""
+def set_from_start(early: Floats, late: Floats, start: int, rows: int, risk: float) -> ConfidenceSet | None:
+    """The set for one start, from the triangles of the rows before it and of the others. None if they are too poor."""
     whole = joined(early, late)
     worst = max(condition(early), condition(late), condition(whole))
     if worst > WORST_CONDITION:
-        return ConfidenceSet(math.inf, math.inf)
+        return None
     tested = rows - start
     log_mixture = log_evidence(whole, rows) - log_evidence(early, start)
     rounding = ROUNDING_UNITS * rows * worst * np.finfo(float).eps
     # The truth's log-likelihood of the late rows is at most this far below the best: τ is twice that, for each row.
     shortfall = log_best_likelihood(late, tested) - log_mixture - math.log(risk) + rounding
     tau = 2 * shortfall / tested
+    if tau > LARGEST_TAU:
+        return None
     residual = abs(late[-1, -1])
-    with np.errstate(over="ignore"):
-        late_radius = residual * np.sqrt(np.expm1(tau))
-        sigma = residual / math.sqrt(tested) * np.exp((tau + math.sqrt(tau**2 + 8 * tau)) / 4)
-        # That ellipsoid lies around the late rows' own fit. Enclose it in one around the fit to all rows.
-        shift = linalg.norm(whole[:-1, :-1] @ (least_squares(late) - least_squares(whole)))
-        stretch = np.linalg.norm(linalg.solve_triangular(late[:-1, :-1], whole[:-1, :-1].T, trans="T"), 2)
-        return ConfidenceSet(ROUNDING_FACTOR * float(shift + stretch * late_radius), ROUNDING_FACTOR * float(sigma))
+    late_radius = residual * math.sqrt(math.expm1(tau))
+    sigma = residual / math.sqrt(tested) * math.exp((tau + math.sqrt(tau**2 + 8 * tau)) / 4)
+    # That ellipsoid lies around the late rows' own fit. Enlarge it to lie around the fit to all rows.
+    shift = linalg.norm(late[:-1, :-1] @ (least_squares(late) - least_squares(whole)))
+    return ConfidenceSet(late[:-1, :-1] / (ROUNDING_FACTOR * (shift + late_radius)), ROUNDING_FACTOR * sigma)
 
 
-def confidence_set(stream: RowStream, risk: float) -> tuple[Floats, ConfidenceSet]:
-    """The triangle of all rows, and the tightest set that any start gives. It is infinite while there is none."""
+def confidence_set(stream: RowStream, risk: float) -> tuple[Floats, ConfidenceSet | None]:
+    """The triangle of all rows, and the set of least volume that any start gives. None while there is none."""
     cuts = [0, *starts(stream), len(stream)]
     pieces = [stream.triangle(start, stop) for start, stop in itertools.pairwise(cuts)]
     before = list(itertools.accumulate(pieces, joined))
     after = list(itertools.accumulate(reversed(pieces), joined))[::-1]
-    radius = math.inf
-    sigma = math.inf
+    candidates = []
     for index, start in enumerate(cuts[1:-1]):
         candidate = set_from_start(before[index], after[index + 1], start, len(stream), risk * start_share(index))
-        radius = min(radius, candidate.radius)
-        sigma = min(sigma, candidate.sigma)
-    return before[-1], ConfidenceSet(radius, sigma)
+        if candidate is not None:
+            candidates.append(candidate)
+    return before[-1], min(candidates, key=ConfidenceSet.log_volume, default=None)

@@ -64,13 +64,14 @@ def test_the_bounds_are_nearly_reached_by_a_plant_in_the_confidence_set(intercep
     x, y = record(3000, plant=ARSystem([30.0, 10.0], [0.9, -0.5], 5.0, offset=40.0 * intercept))
     proof = certify(x, y, 2, intercept=intercept)
     _, region = confidence_set(stream(x, y, intercept=intercept), 0.05)
-    regressors = np.column_stack([x[1:-1], x[:-2], y[1:-1], y[:-2], np.ones(2998)])[:, : 4 + intercept]
     directions = np.random.default_rng(0).standard_normal((4 + intercept, 400))
-    steps = np.linalg.solve(np.linalg.qr(regressors, mode="r"), directions / np.linalg.norm(directions, axis=0))
+    steps = np.linalg.solve(region.shape, directions / np.linalg.norm(directions, axis=0))
     fit = proof.system
     reached = []
-    for step in region.radius * steps.T:
-        truth = ARSystem(fit.g + step[:2], fit.h + step[2:4], region.sigma, offset=fit.offset + step[4:].sum())
+    for step in steps.T:
+        # The set's intercept is taken at the first row.
+        offset = fit.offset + intercept * (step[0] - step[-4:] @ [y[1], y[0], x[1], x[0]])
+        truth = ARSystem(fit.g + step[-2:], fit.h + step[-4:-2], region.sigma, offset=offset)
         error = prediction_error(fit, truth)
         level = truth.offset / (1 - truth.h.sum())
         reached.append([error.eps1, error.eps2, abs(fit.offset + fit.h.sum() * level - level)])
@@ -113,6 +114,12 @@ def test_units_only_scale_the_bounds(x_unit, y_unit):
     x, y = record(1000)
     scaled = certify(x_unit * x, y_unit * y, 2)
     assert_allclose(bounds(scaled) / y_unit, bounds(certify(x, y, 2)) * [1 / abs(x_unit), 1, 1], rtol=1e-6)
+
+
+def test_a_large_transient_at_the_start_costs_little():
+    x, y = record(2000)
+    transient = reference(sigma=0.0).free_run(np.zeros(2000), [1e6, 1e6])
+    assert certify(x, y + transient, 2).eps1 < 1.2 * certify(x, y, 2).eps1
 
 
 def test_large_levels_change_nothing():
@@ -163,8 +170,8 @@ X, Y = record(400)
         (-0.3 * Y, Y, "pure feedback"),
         (X, reference(sigma=0.0).simulate(X), "free of noise"),
         (X, reference(sigma=0.0).simulate(X) + 1e7, "free of noise"),
-        (X, ARSystem([1.0], [1.02]).simulate(X, 0), "fitted plant is unstable"),
-        (X, ARSystem([1.0], [0.97]).simulate(X, 0), "rule out an unstable plant"),
+        (X, ARSystem([1.0], [1.02]).simulate(X, 1), "fitted plant is unstable"),
+        (X, ARSystem([1.0], [0.97]).simulate(X, 1), "rule out an unstable plant"),
     ],
 )
 def test_data_that_prove_nothing_give_infinite_bounds_and_the_reason(x, y, reason):

@@ -34,7 +34,9 @@ def log_mixture(rows, start):
         theta, scatter = np.linalg.lstsq(past, rows[:t, -1])[:2]
         freedom = t - past.shape[1]
         leverage = rows[t, :-1] @ np.linalg.solve(past.T @ past, rows[t, :-1])
-        total += stats.t.logpdf(rows[t, -1], freedom, rows[t, :-1] @ theta, np.sqrt(scatter[0] / freedom * (1 + leverage)))
+        total += stats.t.logpdf(
+            rows[t, -1], freedom, rows[t, :-1] @ theta, np.sqrt(scatter[0] / freedom * (1 + leverage))
+        )
     return total
 
 
@@ -76,12 +78,12 @@ def test_steps_3_and_4_against_the_likelihood_itself():
         direction = np.array([np.cos(angle), np.sin(angle)])
         return direction * optimize.brentq(lambda length: excess(late_fit + length * direction), 0, 50)
 
-    steps = np.array([edge(angle) for angle in np.linspace(0, 2 * np.pi, 200)])
-    reach = np.linalg.norm(steps @ rows[:, :2].T, axis=1).max()
-    shift = np.linalg.norm(rows[:, :2] @ (late_fit - whole_fit))
+    steps = np.array([edge(angle) for angle in np.linspace(0, 2 * np.pi, 20)])
+    reach = np.linalg.norm(steps @ late[:, :2].T, axis=1)
+    shift = np.linalg.norm(late[:, :2] @ (late_fit - whole_fit))
     largest_sigma = optimize.brentq(lambda sigma: excess(late_fit, sigma), 3, 30)
     region = sets.set_from_start(triangle(rows[:20]), triangle(late), 20, 200, 0.05)
-    assert region.radius == pytest.approx(1.001 * (shift + reach), rel=1e-4)
+    assert_allclose(np.linalg.norm(steps @ region.shape.T, axis=1), reach / (shift + reach) / 1.001)
     assert 1.001 * largest_sigma <= region.sigma <= 1.01 * largest_sigma
 
 
@@ -93,7 +95,10 @@ def test_step_4_takes_the_least_over_the_starts_each_with_its_share():
         sets.set_from_start(stream.triangle(0, start), stream.triangle(start, 698), start, 698, risk)
         for start, risk in ((26, 0.05), (86, 0.1 / 6), (326, 0.1 / 12))
     ]
-    assert_allclose(sets.confidence_set(stream, 0.1)[1], np.min(candidates, axis=0))
+    smallest = max(candidates, key=lambda region: abs(np.linalg.det(region.shape)))
+    _, chosen = sets.confidence_set(stream, 0.1)
+    assert_allclose(chosen.shape.T @ chosen.shape, smallest.shape.T @ smallest.shape)
+    assert chosen.sigma == pytest.approx(smallest.sigma)
 
 
 def exact_determinant(matrix):
@@ -134,7 +139,9 @@ def test_step_6_taylor_covers_the_whole_cell():
     at_centres = evaluate(coefficients, centres)
     assert_allclose(cells.norms, np.linalg.norm(np.dstack([at_centres.real, at_centres.imag]), 2, axis=(1, 2)))
     for step in np.linspace(-0.05, 0.05, 7):
-        assert np.all(np.linalg.norm(evaluate(coefficients, centres + step) - at_centres, axis=(1, 2)) < cells.allowances)
+        assert np.all(
+            np.linalg.norm(evaluate(coefficients, centres + step) - at_centres, axis=(1, 2)) < cells.allowances
+        )
     # For 2·z⁻³ the slope is 6 and the curvature 18.
     pure_delay = Polynomial.of(np.array([0, 0, 0, 2.0])[:, None, None])
     assert_allclose(pure_delay.on_cells(centres, 0.1).allowances, 0.6 + 0.09)

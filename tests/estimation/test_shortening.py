@@ -72,7 +72,9 @@ def test_no_search_improves_on_it_at_a_sharp_resonance():
         return loss(ARSystem(taps[:2], taps[2:]), long)
 
     simplex = np.vstack([np.zeros(4), np.eye(4)])
-    best = optimize.minimize(searched, simplex[0], method="Nelder-Mead", options={"initial_simplex": simplex, "maxfev": 200})
+    best = optimize.minimize(
+        searched, simplex[0], method="Nelder-Mead", options={"initial_simplex": simplex, "maxfev": 200}
+    )
     assert loss(short, long) <= 1.001 * best.fun
 
 
