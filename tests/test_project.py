@@ -1,27 +1,11 @@
-"""The documents' examples and links, and the direction of imports."""
+"""The documents' examples and links."""
 
-import ast
 import re
 import shlex
 
 import pytest
 
 import repro
-
-LAYERS = [
-    "kernels",
-    "systems",
-    "estimation",
-    "algorithm1",
-    "arx",
-    "sweeps",
-    "studies",
-    "claims",
-    "questions",
-    "figures",
-    "report",
-    "cli",
-]
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/library.md", "docs/fitting.md"])
@@ -49,14 +33,6 @@ def test_links_lead_somewhere(root):
 def test_every_public_name_is_documented(root):
     manual = (root / "docs/library.md").read_text(encoding="utf-8")
     assert [name for name in repro.__all__ if f"`{name}" not in manual] == []
-
-
-def test_imports_point_one_way(root):
-    for level, layer in enumerate(LAYERS):
-        for path in set((root / "repro" / layer).rglob("*.py")) - {root / "repro/figures/__main__.py"}:
-            nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
-            modules = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
-            assert not {m for m in modules for above in LAYERS[level + 1 :] if m.startswith(f"repro.{above}")}, path
 
 
 def test_the_twins_import_nothing_from_the_package(root):

@@ -22,3 +22,17 @@ jobs:
           python-version: ${{ matrix.python }}
       - run: pip install tox
       - run: tox -e ${{ matrix.envs }}
+  platforms:
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 30
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [windows-latest, macos-latest]
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.12"
+      - run: pip install tox
+      - run: tox -e py312 -- -m "not claims"

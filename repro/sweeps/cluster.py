@@ -112,7 +112,7 @@ def _connect(address: str) -> "Client":
     except ImportError:
         raise SweepError("--scheduler needs Dask: install this package with its `cluster` extra") from None
     # Dask logs a traceback for each failure that this module reports in a line.
-    for name in ("distributed", "tornado.application"):
+    for name in ("distributed", "distributed.client", "tornado.application"):
         logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)

@@ -4,6 +4,7 @@ import os
 import signal
 import socket
 
+import dask
 import pytest
 from distributed import KilledWorker, LocalCluster
 from toy_trials import bits, buggy, draw
@@ -48,6 +49,7 @@ def test_a_lost_cluster_ends_the_run_and_keeps_its_cells(lost, tmp_path, monkeyp
     monkeypatch.setattr(watched, "CONNECT_SECONDS", 2)
     monkeypatch.setattr(watched, "POLL_SECONDS", 0.1)
     with (
+        dask.config.set({"distributed.comm.timeouts.connect": "3s"}),  # or closing the cluster takes 30 s
         LocalCluster(n_workers=1, processes=False, protocol="tcp://", **LOCAL) as cluster,
         open_runner(scheduler=cluster.scheduler_address, store=tmp_path) as run,
     ):
