@@ -16,7 +16,7 @@ from repro.arx.confidence_set import WORST_CONDITION, ConfidenceSet, confidence_
 from repro.arx.row_stream import RowStream, condition
 from repro.arx.runs import paired_runs
 from repro.arx.worst_errors import worst_errors, worst_offset_error
-from repro.resources import serial_blas
+from repro.blas import serial_blas
 from repro.systems.autoregressive import ARSystem
 from repro.systems.norms import is_stable
 from repro.validation import whole_number

@@ -100,7 +100,7 @@ def search_worst_share(rng: np.random.Generator, r: int) -> float:
     return -float(optimize.direct(negative_share, box, maxfun=150).fun)
 
 
-def _measure_errors(run: Runner, cases: Sequence[tuple[ARSystem, int]], trials: Sequence[int]) -> list[Errors]:
+def measure_errors(run: Runner, cases: Sequence[tuple[ARSystem, int]], trials: Sequence[int]) -> list[Errors]:
     """For each plant and r: both methods on the paper's design, least squares on white noise, and the limits."""
     designs = [(plant, design_for(plant, r, ELL, burn_in=BURN_IN)) for plant, r in cases]
     paired = run.sweep([job(method_errors, plant, design) for plant, design in designs], trials)
@@ -130,12 +130,12 @@ def measure(run: Runner) -> Measurements:
     orders = (2, 4, 8, 16, 32, 64, 128)[: run.pick(3, 4, 6, 7)]
     # A larger r costs more, and its error varies less.
     trials = [max(480 // r, 18) for r in orders]
-    by_order = {name: _measure_errors(run, [(plant, r) for r in orders], trials) for name, plant in PLANTS.items()}
+    by_order = {name: measure_errors(run, [(plant, r) for r in orders], trials) for name, plant in PLANTS.items()}
     gain_cases = [(resonant(0.95, sigma=1 / gain), TAPS_FOR_GAINS) for gain in GAINS]
     return Measurements(
         orders=orders,
         by_order=by_order,
-        by_gain=_measure_errors(run, gain_cases, [120] * len(GAINS)),
+        by_gain=measure_errors(run, gain_cases, [120] * len(GAINS)),
         worst_share=run.once([job(search_worst_share, r) for r in SEARCHED_TAPS]),
     )
 

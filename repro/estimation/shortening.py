@@ -15,10 +15,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from repro.arrays import Complexes, Floats, Ints
+from repro.blas import serial_blas
 from repro.estimation.peak_fitting import AffineError, least_peak
 from repro.estimation.quadrature import frequency_quadrature
 from repro.linear_algebra import psd_root
-from repro.resources import serial_blas
 from repro.systems.autoregressive import ARSystem, evaluate
 from repro.systems.peaks import frequency_grid
 from repro.validation import real_array, whole_number

@@ -91,7 +91,8 @@ class Measurements:
     by_gain: Curves
 
 
-def _measure_curves(run: Runner, cases: Sequence[tuple[LinearSystem, int]], trials: int) -> Curves:
+def measure_curves(run: Runner, cases: Sequence[tuple[LinearSystem, int]], trials: int) -> Curves:
+    """For each plant and r."""
     sweeps = run.sweep([job(reduced_errors, plant, design_for(plant, r, ELL)) for plant, r in cases], trials)
     return Curves(
         minimax=[geometric_mean([trial.minimax for trial in sweep]) for sweep in sweeps],
@@ -108,9 +109,9 @@ def measure(run: Runner) -> Measurements:
     return Measurements(
         orders=orders,
         r=r,
-        by_order=_measure_curves(run, [(ring_with_gain(FIXED_D, 1.0), order) for order in orders], 48),
-        by_dimension=_measure_curves(run, [(ring_with_gain(d, 1.0), r) for d in DIMENSIONS], 48),
-        by_gain=_measure_curves(run, [(ring_with_gain(FIXED_D, gain), TAPS_FOR_GAINS) for gain in GAINS], 12),
+        by_order=measure_curves(run, [(ring_with_gain(FIXED_D, 1.0), order) for order in orders], 48),
+        by_dimension=measure_curves(run, [(ring_with_gain(d, 1.0), r) for d in DIMENSIONS], 48),
+        by_gain=measure_curves(run, [(ring_with_gain(FIXED_D, gain), TAPS_FOR_GAINS) for gain in GAINS], 12),
     )
 
 

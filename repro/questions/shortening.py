@@ -96,25 +96,29 @@ class Measurements:
     by_radius: list[Comparison]
 
 
-def _compare(run: Runner, plant: ARSystem, r: int = R, ell: int = ELL) -> Comparison:
-    (trials,) = run.sweep([job(trial_losses, plant, design_for(plant, r, ell, burn_in=BURN_IN))], TRIALS)
-    return Comparison(
-        minimax=geometric_mean([trial.minimax for trial in trials]),
-        ols=geometric_mean([trial.ols for trial in trials]),
-        white_ols=geometric_mean([trial.white_ols for trial in trials]),
-        shortened=geometric_mean([trial.shortened for trial in trials]),
-    )
+def compare(run: Runner, cases: Sequence[tuple[ARSystem, int, int]]) -> list[Comparison]:
+    """For each plant, r and ℓ."""
+    jobs = [job(trial_losses, plant, design_for(plant, r, ell, burn_in=BURN_IN)) for plant, r, ell in cases]
+    return [
+        Comparison(
+            minimax=geometric_mean([trial.minimax for trial in trials]),
+            ols=geometric_mean([trial.ols for trial in trials]),
+            white_ols=geometric_mean([trial.white_ols for trial in trials]),
+            shortened=geometric_mean([trial.shortened for trial in trials]),
+        )
+        for trials in run.sweep(jobs, TRIALS)
+    ]
 
 
 def measure(run: Runner) -> Measurements:
     """All four filters in every setting."""
     return Measurements(
-        ringing=[_compare(run, ringing_plant(gain)) for gain in GAINS],
-        kalman=[_compare(run, kalman_plant(gain)) for gain in GAINS],
-        within_r=[_compare(run, resonant(0.95, sigma=1 / gain)) for gain in GAINS],
-        by_order=[_compare(run, ringing_plant(), r=r) for r in ORDERS],
-        by_ell=[_compare(run, ringing_plant(), ell=ell) for ell in ELLS],
-        by_radius=[_compare(run, ringing_plant(radius=radius)) for radius in RADII],
+        ringing=compare(run, [(ringing_plant(gain), R, ELL) for gain in GAINS]),
+        kalman=compare(run, [(kalman_plant(gain), R, ELL) for gain in GAINS]),
+        within_r=compare(run, [(resonant(0.95, sigma=1 / gain), R, ELL) for gain in GAINS]),
+        by_order=compare(run, [(ringing_plant(), r, ELL) for r in ORDERS]),
+        by_ell=compare(run, [(ringing_plant(), R, ell) for ell in ELLS]),
+        by_radius=compare(run, [(ringing_plant(radius=radius), R, ELL) for radius in RADII]),
     )
 
 

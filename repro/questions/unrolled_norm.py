@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import polynomial
+from numpy.typing import ArrayLike
 
 from repro.algorithm1.design import Design
 from repro.questions.question import Question
@@ -106,11 +107,12 @@ class Measurements:
     white_exponents: list[Mean]
 
 
-def _median(values: Sequence[float] | np.ndarray) -> Quantile:
+def _median(values: ArrayLike) -> Quantile:
     return Quantile(np.array(values), 0.5)
 
 
-def _measure_family(run: Runner, plants: Sequence[ARSystem]) -> Family:
+def measure_family(run: Runner, plants: Sequence[ARSystem]) -> Family:
+    """For one plant at each of `NORMS`."""
     designs = [design_for(plants[0], R, ELL, burn_in=BURN_IN_PER_NORM * norm) for norm in NORMS]
     cases = list(zip(plants, designs, strict=True))
     sweeps = run.sweep([job(trial_errors, plant, design) for plant, design in cases], TRIALS)
@@ -131,7 +133,7 @@ def _measure_family(run: Runner, plants: Sequence[ARSystem]) -> Family:
     return Family(eps1, response)
 
 
-def _limit_exponent(run: Runner, plants: Sequence[ARSystem], white: bool = False) -> Mean:
+def limit_exponent(run: Runner, plants: Sequence[ARSystem], white: bool = False) -> Mean:
     """The exponent of ε₁'s limit in the norm, from one plant for each end of `DECADE`."""
     limits = run.once([job(cramer_rao, plant, design_for(plant, R, ELL), white) for plant in plants])
     return exponent(DECADE, [geometric_mean(draws.eps1) for draws in limits])
@@ -142,12 +144,12 @@ def measure(run: Runner) -> Measurements:
     reals = [[real_pole(norm, 1 / gain) for norm in DECADE] for gain in GAINS]
     resonances = [[missed_resonance(norm, 1 / gain) for norm in DECADE] for gain in GAINS]
     return Measurements(
-        real=_measure_family(run, [real_pole(norm, 1.0) for norm in NORMS]),
-        resonance=_measure_family(run, [missed_resonance(norm, 1.0) for norm in NORMS]),
-        quiet_resonance=_measure_family(run, [missed_resonance(norm, LOW_NOISE) for norm in NORMS]),
-        real_exponents=[_limit_exponent(run, plants) for plants in reals],
-        resonance_exponents=[_limit_exponent(run, plants) for plants in resonances],
-        white_exponents=[_limit_exponent(run, plants, white=True) for plants in resonances],
+        real=measure_family(run, [real_pole(norm, 1.0) for norm in NORMS]),
+        resonance=measure_family(run, [missed_resonance(norm, 1.0) for norm in NORMS]),
+        quiet_resonance=measure_family(run, [missed_resonance(norm, LOW_NOISE) for norm in NORMS]),
+        real_exponents=[limit_exponent(run, plants) for plants in reals],
+        resonance_exponents=[limit_exponent(run, plants) for plants in resonances],
+        white_exponents=[limit_exponent(run, plants, white=True) for plants in resonances],
     )
 
 
