@@ -6,6 +6,7 @@ import shlex
 import pytest
 
 import repro
+from repro.report.markdown import anchor
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/library.md", "docs/fitting.md"])
@@ -24,10 +25,15 @@ def test_examples_run(root, page, tmp_path, monkeypatch, command):
     assert names["fit"].stable
 
 
-def test_links_lead_somewhere(root):
+def test_links_lead_to_files_and_headings(root):
     for page in [*root.glob("*.md"), *root.glob("docs/*.md")]:
-        for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8")):
-            assert (page.parent / target).exists(), (page.name, target)
+        text = re.sub(r"```.*?```", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
+        for name, heading in re.findall(r"\]\((?!https?:)([^)#]*)(#[^)]*)?\)", text):
+            target = page.parent / (name or page.name)
+            assert target.exists(), (page.name, name)
+            if heading:
+                headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+                assert heading in map(anchor, headings), (page.name, name, heading)
 
 
 def test_every_public_name_is_documented(root):

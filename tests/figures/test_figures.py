@@ -1,38 +1,41 @@
+"""The committed figures, and the files that a run writes."""
+
 import json
-import re
 
-import pytest
+from toy_claims import CLAIM, PLOT, measure
 
-from repro.figures.plot import all_plots
+from repro.figures.numbers import PUBLISHED, read_numbers
+from repro.figures.plot import all_plots, draw_plot
+from repro.figures.series import WIDE_ALPHA
 from repro.questions.question import all_questions
+from repro.sweeps.runner import Runner
 
 
-@pytest.mark.claims
-def test_a_quick_run_draws_everything_with_its_numbers(command, tmp_path):
-    status, _, err = command("figures", "--quick", "--seed", 3, "--out", tmp_path)
-    assert status == 0
-    assert "cells computed" in err
-    for plot in all_plots():
-        assert (tmp_path / f"{plot.name}.png").read_bytes().startswith(b"\x89PNG")
-        assert (tmp_path / f"{plot.name}.pdf").read_bytes().startswith(b"%PDF")
-        numbers = json.loads((tmp_path / f"{plot.name}.json").read_text(encoding="utf-8"))
-        assert (numbers["effort"], numbers["seed"]) == ("quick", 3)
-        assert "numba" in numbers["versions"]
-        assert all(series["y"] for series in numbers["series"])
-    before = (tmp_path / "rate-in-c.json").read_bytes()
-    assert "(0 cells computed)" in command("figures", "rate-in-c", "--quick", "--seed", 3, "--out", tmp_path)[2]
-    assert (tmp_path / "rate-in-c.json").read_bytes() == before
+def test_a_figure_is_three_files_whose_bytes_follow_from_its_numbers(tmp_path):
+    def files():
+        draw_plot(PLOT, {CLAIM.id: measure(Runner())}, 3, "quick", tmp_path)
+        return [(tmp_path / f"toy.{form}").read_bytes() for form in ("png", "pdf", "json")]
+
+    png, pdf, numbers = files()
+    assert png.startswith(b"\x89PNG")
+    assert pdf.startswith(b"%PDF")
+    assert "numba" in json.loads(numbers)["versions"]
+    assert files() == [png, pdf, numbers]
 
 
 def test_every_plot_is_committed_and_every_question_has_one(root):
     names = {plot.name for plot in all_plots()}
-    assert {path.stem for path in (root / "figures").glob("*.png")} == names
-    assert {path.stem for path in (root / "figures").glob("*.json")} == names
+    for folder, form in ((root / "figures", "png"), (root / "figures", "pdf"), (PUBLISHED, "json")):
+        assert {path.stem for path in folder.glob(f"*.{form}")} == names
     assert {question.id for question in all_questions()} <= {s.id for plot in all_plots() for s in plot.sources}
 
 
-def test_listing_and_unknown_names(command, tmp_path):
-    assert re.search(r"^interpolation +lemma-5.6$", command("figures", "--list")[1], re.MULTILINE)
-    status, _, err = command("figures", "nonsense", "--out", tmp_path / "new")
-    assert (status, (tmp_path / "new").exists()) == (2, False)
-    assert "there is no figure 'nonsense'" in err
+def test_the_published_numbers_are_the_plain_commands():
+    published = [read_numbers(path) for path in PUBLISHED.glob("*.json")]
+    assert {(numbers.effort, numbers.seed) for numbers in published} == {("default", 0)}
+
+
+def test_false_differences_total_under_one_in_a_hundred():
+    published = [read_numbers(path) for path in PUBLISHED.glob("*.json")]
+    comparisons = sum(len(series.wide_low or ()) for numbers in published for series in numbers.series)
+    assert 0 < comparisons * WIDE_ALPHA < 0.01

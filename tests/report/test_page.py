@@ -1,3 +1,5 @@
+"""The committed page covers the paper, and says what the code says."""
+
 import re
 
 import pytest
@@ -5,7 +7,7 @@ import pytest
 from repro.claims.claim import all_claims
 from repro.questions.question import all_questions
 from repro.report.findings import REPAIRS, STANDS
-from repro.report.markdown import escaped
+from repro.report.markdown import anchor, displayed, escaped
 from repro.report.misprints import MISPRINTS
 
 NUMBERED = [
@@ -43,3 +45,19 @@ def test_the_published_words_are_the_codes(root):
     for head, text, _ in (*STANDS, *REPAIRS):
         assert f"**{escaped(head)}** {escaped(text)}" in report
         assert f"**{escaped(head)}** {escaped(text)}" in readme
+
+
+@pytest.mark.parametrize("claim", all_claims(), ids=lambda claim: claim.id)
+def test_the_published_verdict_and_formulas_are_the_recorded_ones(claim, root):
+    page = (root / "paper_claims.md").read_text(encoding="utf-8")
+    as_printed, corrected = claim.expected
+    assert f"| [{claim.id}]({anchor(claim.id)}) | {as_printed} | {corrected or ''} |" in page
+    for formula in (*claim.statement_math, *claim.correction_math):
+        assert displayed(formula) in page
+
+
+def test_every_correction_was_searched_and_every_fault_is_named():
+    claims = all_claims()
+    assert [claim.id for claim in claims if claim.expected[1] and not claim.worst_case] == []
+    assert [claim.id for claim in claims if claim.expected[0] in ("fails", "not-supported") and not claim.fault] == []
+    assert [claim.id for claim in claims if (claim.fault == "inherited") != bool(claim.inherits)] == []
