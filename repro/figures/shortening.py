@@ -28,7 +28,7 @@ def draw(sheet: Sheet, data: Measurements) -> str:
     _draw_panel(sheet, "Ringing plant against r", "taps r", ORDERS, data.by_order)
     _draw_panel(sheet, "Ringing plant against ℓ", "rollouts ℓ", ELLS, data.by_ell)
     _draw_panel(sheet, "Ringing plant against its decay", "pole radius of the ringing", RADII, data.by_radius, "y")
-    return "On these plants shortening wins where truncation outweighs noise, and least squares where noise does"
+    return "On these plants shortening wins where truncation outweighs noise, and loses to least squares where not"
 
 
 PLOT = Plot("shortening", (QUESTION,), draw, (2, 3))

@@ -36,7 +36,7 @@ GAINS = (1e-4, 1e-2, 0.1, 1.0, 10.0, 1e2, 1e4)  # g*/σ
 ORDERS = (2, 4, 8, 16)
 ELLS = (1, 2, 8)
 RADII = (0.5, 0.8, 0.9, 0.97, 0.99)
-TRIALS = 5
+TRIALS = 4
 
 
 def ringing_plant(gain: float = 1.0, radius: float = RADIUS) -> ARSystem:
@@ -122,13 +122,33 @@ def measure(run: Runner) -> Measurements:
     )
 
 
-def _against_ols(comparisons: Sequence[Comparison]) -> str:
-    return span([each.shortened.value / each.white_ols.value for each in comparisons])
+def _over_ols(comparisons: Sequence[Comparison]) -> str:
+    return span([each.shortened.value / each.white_ols.value for each in comparisons], ".1f")
+
+
+def _over_minimax(comparisons: Sequence[Comparison]) -> str:
+    return span([each.shortened.value / each.minimax.value for each in comparisons], ".1f")
 
 
 def answer(data: Measurements) -> str:
     """Where shortening wins and where it loses."""
-    return _against_ols(data.ringing)
+    unit_gain = data.ringing[GAINS.index(1.0)]
+    truncated = data.ringing[GAINS.index(1.0) : GAINS.index(1e2)] + data.by_order + data.by_ell
+    drowned = data.ringing[: GAINS.index(0.1)]
+    quiet = data.ringing[GAINS.index(1e2) :]
+    short = data.kalman + data.within_r
+    return (
+        "It wins where truncation outweighs noise. On the ringing plant at g*/σ = 1 the loss is "
+        f"{unit_gain.white_ols.value:.2f} for least squares with r taps, {unit_gain.minimax.value:.2f} for Algorithm 1 "
+        f"and {unit_gain.shortened.value:.2f} after shortening: so there the min-max step does what the authors meant "
+        f"it to. With g*/σ of 1 or 10, r from {ORDERS[0]} to {ORDERS[-1]} or ℓ from {ELLS[0]} to {ELLS[-1]}, shortening "
+        f"has {_over_ols(truncated)} times the loss of least squares on the same record, and {_over_minimax(truncated)} "
+        "times Algorithm 1's. It loses to least squares where noise outweighs truncation, since it inherits part of the "
+        f"long fit's noise: the ratio is {_over_ols(drowned)} on the ringing plant with g*/σ up to 0.01, and "
+        f"{_over_ols(short)} on the two short plants at every g*/σ tried. Against Algorithm 1 the ratio on those two is "
+        f"{_over_minimax(short)}. From g*/σ = 100 on, least squares can model the ringing by feedback: shortening then "
+        f"has {_over_ols(quiet)} times its loss, and {_over_minimax(quiet)} times Algorithm 1's."
+    )
 
 
 QUESTION = Question(
@@ -138,7 +158,7 @@ QUESTION = Question(
     setting=(
         f"Least squares fits {LONG_TAPS} taps to one white-noise record, and `shorten` cuts them to r. Algorithm 1 "
         f"gets as many rows and as much input power on its own design. Unless they are varied, r = {R}, ℓ = {ELL} and "
-        "c = 26. The loss is √(ε₁² + ε₂²)/σ."
+        "c = 26. The loss is √(ε₁² + ε₂²)/σ. One plant rings for 300 taps, and two are nearly or wholly within r."
     ),
     measure=measure,
     answer=answer,
