@@ -1,12 +1,16 @@
 """The documents' examples and links."""
 
+import dataclasses
+import importlib
 import re
 import shlex
 
 import pytest
 
 import repro
+from repro.claims.claim import Verdict
 from repro.report.markdown import anchor
+from repro.sweeps.runner import Runner
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/library.md", "docs/fitting.md"])
@@ -43,3 +47,14 @@ def test_every_public_name_is_documented(root):
 
 def test_the_twins_import_nothing_from_the_package(root):
     assert "repro" not in (root / "tests/naive.py").read_text(encoding="utf-8")
+
+
+def test_the_manuals_claim_holds_and_every_field_is_explained(root, tmp_path, monkeypatch):
+    page = (root / "docs/adding-a-claim.md").read_text(encoding="utf-8")
+    (tmp_path / "gaussian_tail.py").write_text(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], encoding="utf-8")
+    monkeypatch.syspath_prepend(tmp_path)
+    claim = importlib.import_module("gaussian_tail").CLAIM
+    data = claim.measure(Runner())
+    assert Verdict.of(claim, data).as_expected
+    assert [Verdict.of(claim, data, **wrong).as_printed for wrong in claim.planted.values()] == ["fails"]
+    assert [field.name for field in dataclasses.fields(claim) if f"`{field.name}`" not in page] == []
