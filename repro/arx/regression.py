@@ -1,70 +1,77 @@
 """Least squares on lagged records: through a Gram matrix where that is safe, by QR where it is not."""
 
-from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg
 
 from repro.arrays import Floats, Ints
-from repro.arx.runs import Records, channel_name, lagged_gram, stretches
+from repro.arx.orders import Orders
+from repro.arx.runs import Mask, Records, channel_name, lagged_gram, stretches
 from repro.estimation.least_squares import LeastSquares
 from repro.kernels.rollouts import add_convolution
 from repro.linear_algebra import qr_triangle
 
+__all__ = ["Orders", "Regression"]
+
 # Condition numbers of the Gram matrix. Past the first it needs a step of refinement to match QR;
 # past the second that step would no longer converge fast enough.
-_REFINE_ABOVE, _QR_ABOVE = 1e3, 1e9
-_BLOCK = 4096
+REFINE_ABOVE = 1e3
+QR_ABOVE = 1e9
+# Without an intercept, a large offset would swamp the refinement's own sums.
+QR_ABOVE_WITHOUT_INTERCEPT = 1e5
+QR_BLOCK_ROWS = 4096
+# What rounding may have done to one sample, as a share of its signal's range and of its signal's level.
+ROUNDING_OF_RANGE = 1e-12
+ROUNDING_OF_LEVEL = 1e-15
 
 
-@dataclass(frozen=True)
-class Orders:
-    """MATLAB's [na nb nk]: output lags 1 … na and input lags nk … nk + nb − 1."""
+class Ramp(NamedTuple):
+    """The trend's regressor: values = (time in the run − middle) / length, of unit length on the fitted rows."""
 
-    na: int
-    nb: int
-    nk: int
-
-    @property
-    def memory(self) -> int:
-        """The longest lag."""
-        return max(self.na, self.nk + self.nb - 1 if self.nb else 0)
-
-    def layout(self, outputs: int, channels: int) -> tuple[Ints, Ints]:
-        """The lag and channel of each regressor. A lower order's regressors come first."""
-        pairs = []
-        for step in range(max(self.na, self.nb)):
-            pairs += [(self.nk + step, c) for c in range(outputs, channels) if step < self.nb]
-            pairs += [(1 + step, c) for c in range(outputs) if step < self.na]
-        lags, which = np.array(pairs, np.int64).reshape(-1, 2).T
-        return lags, which
+    values: Floats
+    middle: float
+    length: float
 
 
 class Regression:
-    """The columns [regressors, targets] of one model, on the rows where all of them are known."""
+    """The columns [regressors, targets] of one model, on the rows where all of them are known.
 
-    def __init__(self, records: Records, orders: Orders, intercept: bool) -> None:
-        self.records, self.orders, self.intercept, n = records, orders, intercept, records.outputs
-        lags, channels = orders.layout(n, len(records.signals))
+    The intercept and the trend have no columns. They are projected out of the others, which gives the same
+    coefficients (Frisch–Waugh). A trend needs an intercept.
+    """
+
+    def __init__(self, records: Records, orders: Orders, intercept: bool, trend: bool = False) -> None:
+        self.records = records
+        self.orders = orders
+        self.intercept = intercept
+        self.trend = trend
+        lags, channels = orders.layout(records.outputs, len(records.signals))
         self.p = len(lags)
-        self.lags, self.channels = np.append(lags, [0] * n), np.append(channels, np.arange(n))
-        self.usable: Any = records.usable(self.lags, self.channels)
-        self.spans, self.rows = stretches(self.usable), int(np.count_nonzero(self.usable))
+        self.lags: Ints = np.append(lags, [0] * records.outputs)
+        self.channels: Ints = np.append(channels, np.arange(records.outputs))
+        self.usable: Mask = records.usable(self.lags, self.channels)
+        self.spans = stretches(self.usable)
+        self.rows = int(np.count_nonzero(self.usable))
+
+    @property
+    def coefficients(self) -> int:
+        """How many are fitted for each output, the intercept and the trend among them."""
+        return self.p + self.intercept + self.trend
 
     @cached_property
     def means(self) -> Floats:
         """Each column's mean, in the records' centred units."""
-        means = np.empty(len(self.lags))
-        for c, signal in enumerate(self.records.signals):
-            total = signal.sum(where=self.usable)
+        signals = self.records.signals
+        starts, stops = self.spans.T
+        totals = np.empty((self.orders.memory + 1, len(signals)))
+        for channel, signal in enumerate(signals):
+            totals[0, channel] = signal.sum(where=self.usable)
             # Each further lag gains one sample at the start of a stretch and loses one at its end.
-            for lag in range(self.orders.memory + 1):
-                if lag:
-                    total += (signal[self.spans[:, 0] - lag] - signal[self.spans[:, 1] - lag]).sum()
-                means[(self.channels == c) & (self.lags == lag)] = total / self.rows
-        return means
+            for lag in range(1, len(totals)):
+                totals[lag, channel] = totals[lag - 1, channel] + (signal[starts - lag] - signal[stops - lag]).sum()
+        return np.asarray(totals[self.lags, self.channels] / self.rows)
 
     @property
     def levels(self) -> Floats:
@@ -72,75 +79,130 @@ class Regression:
         return np.asarray(self.means + (self.records.centre / self.records.scale)[self.channels])
 
     @cached_property
-    def _gram(self) -> tuple[Floats, float]:
+    def ramp(self) -> Ramp:
+        """The trend's regressor. Time starts at 0 in every run."""
+        times = self.records.times()
+        middle = float(times.mean(where=self.usable))
+        length = float(np.linalg.norm(times[self.usable] - middle)) or 1.0
+        return Ramp((times - middle) / length, middle, length)
+
+    @cached_property
+    def slopes(self) -> Floats:
+        """Each column's part along the ramp."""
+        return self._products((self.ramp.values * self.usable)[None])[:, 0]
+
+    def _products(self, series: Floats) -> Floats:
+        """(columns, series): each column's products with series that are zero on the rows left out."""
+        signals = self.records.signals
+        end = signals.shape[1]
+        columns = zip(self.lags, self.channels, strict=True)
+        return np.array([series[:, lag:] @ signals[channel, : end - lag] for lag, channel in columns])
+
+    @cached_property
+    def _raw_gram(self) -> Floats:
         signals = self.records.signals
         index = self.lags * len(signals) + self.channels
-        raw = lagged_gram(signals, self.spans, self.orders.memory)[np.ix_(index, index)]
-        gram, size = raw - self.rows * np.outer(self.means, self.means), np.sqrt(np.abs(np.diag(raw)))
-        if not size.all():
-            return gram, np.inf
-        values = np.linalg.eigvalsh(gram / np.outer(size, size))
-        return gram, max(values[-1], 1.0) / values[0] if values[0] > 0 else np.inf
+        return lagged_gram(signals, self.spans, self.orders.memory)[np.ix_(index, index)]
+
+    @cached_property
+    def _gram(self) -> Floats:
+        gram = self._raw_gram - self.rows * np.outer(self.means, self.means)
+        if self.trend:
+            gram -= np.outer(self.slopes, self.slopes)
+        return np.asarray(gram)
+
+    @cached_property
+    def _condition(self) -> float:
+        lengths = np.sqrt(np.abs(np.diag(self._raw_gram)))
+        if not lengths.all():
+            return np.inf
+        values = np.linalg.eigvalsh(self._gram / np.outer(lengths, lengths))
+        if values[0] <= 0:
+            return np.inf
+        return float(max(values[-1], 1.0) / values[0])
 
     @property
     def variation(self) -> Floats:
         """Each target's sum of squares about its mean."""
-        return np.asarray(np.maximum(np.diag(self._gram[0])[self.p :], 0.0))
+        squares = np.diag(self._raw_gram) - self.rows * self.means**2
+        return np.asarray(np.maximum(squares[self.p :], 0.0))
 
     @property
     def _through_gram(self) -> bool:
-        # Without an intercept, a large offset would swamp the refinement's own sums.
-        return self._gram[1] < (_QR_ABOVE if self.intercept else 100 * _REFINE_ABOVE)
+        return self._condition < (QR_ABOVE if self.intercept else QR_ABOVE_WITHOUT_INTERCEPT)
+
+    def _streamed_triangle(self) -> Floats:
+        triangle = np.zeros_like(self._gram)
+        times = np.flatnonzero(self.usable)
+        for start in range(0, self.rows, QR_BLOCK_ROWS):
+            block_times = times[start : start + QR_BLOCK_ROWS, None]
+            block = self.records.signals[self.channels, block_times - self.lags] - self.means
+            if self.trend:
+                block -= self.ramp.values[block_times] * self.slopes
+            triangle = qr_triangle(np.concatenate([triangle, block]))
+        return triangle
 
     @cached_property
     def triangle(self) -> Floats:
-        """The R of a QR factorisation of the columns, less their means if there is an intercept."""
-        gram = self._gram[0]
+        """The R of a QR factorisation of the columns, less the intercept and the trend where those are fitted."""
         if self._through_gram:
-            triangle = linalg.cholesky(gram)
+            triangle = np.asarray(linalg.cholesky(self._gram))
         else:
-            triangle, times = np.zeros_like(gram), np.flatnonzero(self.usable)
-            for start in range(0, self.rows, _BLOCK):
-                block = self.records.signals[self.channels, times[start : start + _BLOCK, None] - self.lags]
-                triangle = qr_triangle(np.concatenate([triangle, block - self.means]))
+            triangle = self._streamed_triangle()
         if self.intercept:
-            return np.asarray(triangle)
+            return triangle
         return qr_triangle(np.vstack([np.sqrt(self.rows) * self.levels, triangle]))
 
     @property
     def rounding(self) -> Floats:
         """For each column, the length below which a part of it is lost in the data's own rounding."""
-        coarse = 1e-15 * np.abs(self.records.centre / self.records.scale)[self.channels]
-        return np.asarray(np.sqrt(self.rows) * (1e-12 + coarse))
+        level = np.abs(self.records.centre / self.records.scale)[self.channels]
+        return np.asarray(np.sqrt(self.rows) * (ROUNDING_OF_RANGE + ROUNDING_OF_LEVEL * level))
 
-    def rank(self, columns: Any) -> int:
+    def rank(self, columns: slice | Mask | Ints) -> int:
         """How many of these columns are independent."""
-        return int((np.linalg.svd((self.triangle / self.rounding)[:, columns], compute_uv=False) > 1).sum())
+        singular_values = np.linalg.svd((self.triangle / self.rounding)[:, columns], compute_uv=False)
+        return int((singular_values > 1).sum())
 
     def require_full_rank(self) -> None:
         """Name the signal that fails to determine the coefficients, if one does."""
         regressors = np.arange(len(self.lags)) < self.p
         if self.rank(regressors) == self.p:
             return
-        n, count = self.records.outputs, len(self.records.signals)
-        for c in [*range(n, count), *range(n)]:
-            own, name = regressors & (self.channels == c), channel_name(c, n, count)
-            if (rank := self.rank(own)) == own.sum():
-                continue
-            if not self.records.signals[c].any() or rank == 0:
-                cure = "it excites too little to tell from an offset; vary it, add other runs, or leave it out"
-                raise ValueError(f"{name} is constant: {cure if c >= n else 'there is nothing to fit'}")
-            if c >= n:
-                raise ValueError(
-                    f"{name} excites too little: it determines {rank} of {own.sum()} taps (a sinusoid gives 2); "
-                    "use a richer input, such as `repro design` writes, or fewer taps"
-                )
-        if self.rank(inputs := regressors & (self.channels >= n)) < inputs.sum():
+        outputs = self.records.outputs
+        for channel in [*range(outputs, len(self.records.signals)), *range(outputs)]:
+            self._require_varying(channel, regressors & (self.channels == channel))
+        inputs = regressors & (self.channels >= outputs)
+        if self.rank(inputs) < inputs.sum():
             raise ValueError("the inputs excite too little: they move together; leave one out, or vary them apart")
+        # A noise-free plant is predicted exactly. Under feedback the noise is still there.
+        if self.rank(slice(None)) > self.rank(regressors):
+            raise ValueError(
+                "the input follows exactly from the output, as under feedback, so the plant cannot be told from "
+                "the controller; add a test signal to the input or to the set point"
+            )
         raise ValueError(
             "the lagged outputs follow exactly from the other columns: the data are noise-free at a lower "
-            "order, or the input is fed back from the output and excites too little; lower the order"
+            "order; lower the order"
         )
+
+    def _require_varying(self, channel: int, columns: Mask) -> None:
+        rank = self.rank(columns)
+        if rank == columns.sum():
+            return
+        name = channel_name(channel, self.records.outputs, len(self.records.signals))
+        is_input = channel >= self.records.outputs
+        if rank == 0 or not self.records.signals[channel].any():
+            shape = "constant or a straight line" if self.trend else "constant"
+            cure = "there is nothing to fit"
+            if is_input:
+                cure = "it excites too little to tell from an offset; vary it, add other runs, or leave it out"
+            raise ValueError(f"{name} is {shape}: {cure}")
+        if is_input:
+            raise ValueError(
+                f"{name} excites too little: it determines {rank} of {columns.sum()} taps (a sinusoid gives 2); "
+                "use a richer input, such as `repro design` writes, or fewer taps"
+            )
 
     def taps(self, theta: Floats) -> Floats:
         """θ as (memory + 1, outputs, channels)."""
@@ -148,15 +210,39 @@ class Regression:
         taps[self.lags[: self.p], :, self.channels[: self.p]] = theta
         return taps
 
+    def _unexplained(self, per_column: Floats, theta: Floats) -> Floats:
+        return np.asarray(per_column[self.p :] - per_column[: self.p] @ theta)
+
     def constant(self, theta: Floats) -> Floats:
-        """The model's constant term, in centred units."""
-        at = self.means if self.intercept else self.means - self.levels
-        return np.asarray(at[self.p :] - at[: self.p] @ theta)
+        """The model's constant term in centred units; with a trend, at the middle of the ramp."""
+        if self.intercept:
+            return self._unexplained(self.means, theta)
+        return self._unexplained(self.means - self.levels, theta)
+
+    def drift(self, theta: Floats) -> Floats:
+        """The trend's coefficient for each output, in scaled units a sample."""
+        return self._unexplained(self.slopes, theta) / self.ramp.length
+
+    def offset(self, theta: Floats) -> Floats:
+        """The constant term at the start of a run, scaled but not centred."""
+        if not self.intercept:
+            return np.zeros(self.records.outputs)
+        offset = self._unexplained(self.levels, theta)
+        if self.trend:
+            offset -= self.ramp.middle * self.drift(theta)
+        return offset
+
+    def baseline(self, theta: Floats) -> Floats:
+        """The constant term and the trend, in centred units. It broadcasts to (outputs, time)."""
+        constant = self.constant(theta)[:, None]
+        if not self.trend:
+            return constant
+        return constant + np.outer(self._unexplained(self.slopes, theta), self.ramp.values)
 
     def residuals(self, theta: Floats) -> Floats:
         """(outputs, time), zero on the rows that are left out."""
         signals = self.records.signals
-        residuals = signals[: self.records.outputs] - self.constant(theta)[:, None]
+        residuals = signals[: self.records.outputs] - self.baseline(theta)
         add_convolution(self.taps(-theta), 0, signals[None], residuals[None])
         residuals *= self.usable
         return np.asarray(residuals)
@@ -164,13 +250,14 @@ class Regression:
     def solve(self) -> tuple[LeastSquares, Floats]:
         """The solution and its residuals, in the records' scaled units."""
         self.require_full_rank()
-        n, signals = self.records.outputs, self.records.signals
-        found = LeastSquares.from_factor(self.triangle, n, self.rows - self.intercept)
-        theta, residuals = found.theta, self.residuals(found.theta)
-        if self._through_gram and self.intercept and self._gram[1] > _REFINE_ABOVE:
-            columns = zip(self.lags[: self.p], self.channels[: self.p], strict=True)
-            slope = np.array([residuals[:, k:] @ signals[c, : signals.shape[1] - k] for k, c in columns])
-            slope -= np.outer(self.means[: self.p], residuals.sum(axis=1))
-            theta = theta + linalg.cho_solve((found.triangle, False), slope)
+        rows = self.rows - self.intercept - self.trend
+        first = LeastSquares.from_factor(self.triangle, self.records.outputs, rows)
+        theta = first.theta
+        residuals = self.residuals(theta)
+        if self._through_gram and self.intercept and self._condition > REFINE_ABOVE:
+            gradient = self._products(residuals) - np.outer(self.means, residuals.sum(axis=1))
+            if self.trend:
+                gradient -= np.outer(self.slopes, residuals @ self.ramp.values)
+            theta = theta + linalg.cho_solve((first.triangle, False), gradient[: self.p])
             residuals = self.residuals(theta)
-        return LeastSquares(theta, found.triangle, residuals @ residuals.T, found.rows), residuals
+        return LeastSquares(theta, first.triangle, residuals @ residuals.T, rows), residuals

@@ -1,14 +1,17 @@
 """Logged runs, checked, centred, scaled and laid end to end."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from repro.arrays import Floats, Ints
 from repro.kernels.gram import add_segments, fold
 from repro.kernels.lanes import lane_buffer
 from repro.validation import real_array
+
+Mask: TypeAlias = NDArray[np.bool_]
 
 _LONGEST_SEGMENT = 1024
 
@@ -121,6 +124,11 @@ class Records:
             scale[c] = np.ldexp(1.0, np.frexp((high - low) or abs(low) or 1.0)[1])
             signal *= 1 / scale[c]
         return cls(signals, known, np.column_stack([stops - lengths, stops]), centre, scale, n)
+
+    def times(self) -> Floats:
+        """Each sample's index in its own run."""
+        starts, stops = self.runs.T
+        return np.arange(stops[-1], dtype=float) - np.repeat(starts, np.diff(stops, prepend=0))
 
     def usable(self, lags: Ints, channels: Ints) -> Any:
         """The times at which every one of these lagged channels is known."""
