@@ -1,16 +1,18 @@
-"""The bounds of Theorem 3.1, as printed and corrected, and the fitting of their constant."""
+"""The bounds of Theorem 3.1, as printed and corrected, and the fitting of their constants."""
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from repro.algorithm1.design import Design
 from repro.arrays import Floats
-from repro.studies.plants import reference
-from repro.studies.trials import both_filters, design_for, errors
-from repro.sweeps.cells import Samples
-from repro.sweeps.intervals import Mean, Share, geometric_mean, share
+from repro.studies.plants import reference, resonant
+from repro.studies.trials import design_for, method_errors, method_filters
+from repro.sweeps.intervals import Mean, Quantile, Share, geometric_mean, share
+from repro.sweeps.job import job
 from repro.sweeps.runner import Runner
 from repro.systems.autoregressive import ARSystem
 from repro.systems.lengths import sufficient_burn_in
@@ -20,6 +22,50 @@ from repro.systems.state_space import KnownSystem
 DELTA = 0.1
 # A fitted constant is the largest that any training setting needed, times this.
 MARGIN = 1.25
+# ε₁ and ε₂ may each use half of the failure probability.
+LEVEL = 1 - DELTA / 2
+# The least even c above 8π.
+USUAL_C = 26
+TRAINING_TRIALS = 200
+PRINTED_TRIALS = 24
+
+
+class Bounds(NamedTuple):
+    """Upper bounds on ε₁ and ε₂."""
+
+    eps1: float
+    eps2: float
+
+
+class Constants(NamedTuple):
+    """C₁ and C₂, the constants of the bounds on ε₁ and ε₂."""
+
+    eps1: float
+    eps2: float
+
+
+UNIT_CONSTANTS = Constants(1.0, 1.0)
+
+
+@dataclass(frozen=True)
+class Form:
+    """The exponents of the corrected bounds. Any other value gives a rival, which the checks must tell from them.
+
+    `eps1_c`, `eps1_r` and `eps2_r` are extra powers of c and r on one bound.
+    """
+
+    sigma: float = 1.0
+    log: float = 2.0
+    ell: float = -0.5
+    feedback: float = 1.0
+    unrolled: float = 1.0
+    eps1_c: float = 0.0
+    eps2_c: float = 0.0
+    eps1_r: float = 0.0
+    eps2_r: float = 0.0
+
+
+CORRECTED = Form()
 
 
 def log_factor(ell: float, T: float) -> float:
@@ -27,92 +73,152 @@ def log_factor(ell: float, T: float) -> float:
     return math.log(ell * T * T / DELTA)
 
 
+def feedback_factor(plant: ARSystem) -> float:
+    """1 + ‖H*‖∞."""
+    return 1 + hinf_norm(plant.h)
+
+
+def unrolled_norm(plant: ARSystem) -> float:
+    """‖H*_unr‖∞, where H*_unr = 1/(1 − z⁻¹H*)."""
+    return hinf_norm(1.0, np.r_[1.0, -plant.h])
+
+
 def conditioning(plant: ARSystem) -> float:
     """(1 + ‖H*‖∞)·‖H*_unr‖∞."""
-    return (1 + hinf_norm(plant.h)) * hinf_norm(1.0, np.r_[1.0, -plant.h])
+    return feedback_factor(plant) * unrolled_norm(plant)
 
 
-def printed_bounds(plant: ARSystem, r: int, ell: float, c: float) -> tuple[float, float]:
-    """(ε₁, ε₂) of (28) with C = 1."""
+def printed_bounds(plant: ARSystem, r: int, ell: float, c: float) -> Bounds:
+    """Equation (28) with C = 1: ε₁ = Λ^1.5·(1 + ‖H*‖∞)·‖H*_unr‖∞/√(cℓT) and ε₂ = Λ²/√(cℓT)."""
     T = c * r
-    log, root = log_factor(ell, T), math.sqrt(c * ell * T)
-    return log**1.5 * conditioning(plant) / root, log**2 / root
+    log = log_factor(ell, T)
+    root = math.sqrt(c * ell * T)
+    return Bounds(log**1.5 * conditioning(plant) / root, log**2 / root)
 
 
-def corrected_bounds(plant: ARSystem, r: int, ell: float, c: float) -> tuple[float, float]:
-    """What the proof gives once σ is carried through it, with C = 1."""
-    rate = plant.sigma * log_factor(ell, c * r) ** 2 / math.sqrt(ell * c * r)
-    return rate * (1 + 8 * math.pi / c) * conditioning(plant), rate / math.sqrt(c)
+def corrected_bounds(
+    plant: ARSystem, r: int, ell: float, c: float, constants: Constants = UNIT_CONSTANTS, form: Form = CORRECTED
+) -> Bounds:
+    """ε₁ = C₁·σ·Λ²·(1 + 8π/c)·(1 + ‖H*‖∞)·‖H*_unr‖∞/√(ℓT) and ε₂ = C₂·σ·Λ²/√(cℓT)."""
+    T = c * r
+    rate = float(plant.sigma) ** form.sigma * log_factor(ell, T) ** form.log * ell**form.ell / math.sqrt(T)
+    interpolation = 1 + 8 * math.pi / c
+    plant_factor = feedback_factor(plant) ** form.feedback * unrolled_norm(plant) ** form.unrolled
+    eps1 = rate * interpolation * plant_factor * c**form.eps1_c * r**form.eps1_r
+    eps2 = rate / math.sqrt(c) * c**form.eps2_c * r**form.eps2_r
+    return Bounds(constants.eps1 * eps1, constants.eps2 * eps2)
 
 
-def settled(plant: KnownSystem, r: int, ell: int, c: int = 26, delta: float = DELTA) -> Design:
+def settled(plant: KnownSystem, r: int, ell: int, c: int = USUAL_C, delta: float = DELTA) -> Design:
     """The design with the corrected theorem's burn-in."""
     return design_for(plant, r, ell, c, sufficient_burn_in(plant, r, ell, c * r, delta))
 
 
 @dataclass(frozen=True, eq=False)
-class Needed:
-    """The constant that each trial of one setting needed, for both corrected bounds to hold."""
+class Case:
+    """A plant, and the sizes with which Algorithm 1 is run on it."""
 
-    name: str
-    sigma: float
+    plant: ARSystem
+    r: int
     ell: int
-    constants: Floats
-
-    @classmethod
-    def of(cls, name: str, plant: ARSystem, design: Design, found: Samples) -> "Needed":
-        first, second = corrected_bounds(plant, design.r, design.ell, design.T / design.r)
-        constants = np.maximum(found["minimax"] / first, found["minimax eps2"] / second)
-        return cls(name, plant.sigma, design.ell, constants)
-
-    def failures(self, constant: float, sigma_power: float = 1.0, ell_power: float = -0.5) -> Share:
-        """How often the bounds fail with this constant. The powers are there to be planted wrong."""
-        return share(self.constants > constant * self.sigma ** (sigma_power - 1) * self.ell ** (ell_power + 0.5))
+    c: int = USUAL_C
 
 
-def needed(run: Runner, cases: dict[str, tuple[ARSystem, Design]], trials: int) -> list[Needed]:
-    found = run.untyped_sweep(errors, [{"plant": plant, "design": design} for plant, design in cases.values()], trials)
-    return [Needed.of(name, *case, samples) for (name, case), samples in zip(cases.items(), found, strict=True)]
+@dataclass(frozen=True, eq=False)
+class Trials:
+    """The true ε₁ and ε₂ of Algorithm 1 in independent runs of one case."""
+
+    case: Case
+    eps1: Floats
+    eps2: Floats
+
+    def bounds(self, constants: Constants = UNIT_CONSTANTS, form: Form = CORRECTED) -> Bounds:
+        """The corrected bounds for this case."""
+        return corrected_bounds(self.case.plant, self.case.r, self.case.ell, self.case.c, constants, form)
+
+    def failures(self, constants: Constants, form: Form = CORRECTED) -> Share:
+        """How often either bound fails."""
+        bounds = self.bounds(constants, form)
+        return share((self.eps1 > bounds.eps1) | (self.eps2 > bounds.eps2))
+
+    def needed_for_eps1(self, form: Form = CORRECTED) -> Quantile:
+        """The C₁ that a share 1 − δ/2 of the runs stay under."""
+        return Quantile(self.eps1 / self.bounds(form=form).eps1, LEVEL)
+
+    def needed_for_eps2(self, form: Form = CORRECTED) -> Quantile:
+        """The C₂ that a share 1 − δ/2 of the runs stay under."""
+        return Quantile(self.eps2 / self.bounds(form=form).eps2, LEVEL)
 
 
-def fitted_constant(run: Runner) -> float:
-    """C from three small plants with σ = 1, r = 2, ℓ = 2 and c = 26."""
-    plants = {"noise": ARSystem([0.0], [0.0]), "delay": ARSystem([1.0], [0.0]), "reference": reference()}
-    training = needed(run, {name: (plant, settled(plant, 2, 2)) for name, plant in plants.items()}, 100)
-    return MARGIN * max(float(np.quantile(case.constants, 1 - DELTA)) for case in training)
+def run_cases(run: Runner, cases: Sequence[Case], trials: int | Sequence[int], delta: float = DELTA) -> list[Trials]:
+    """Algorithm 1 on each case, after the burn-in that the corrected theorem gives for `delta`."""
+    jobs = [job(method_errors, case.plant, settled(case.plant, case.r, case.ell, case.c, delta)) for case in cases]
+    results = []
+    for case, errors in zip(cases, run.sweep(jobs, trials), strict=True):
+        eps1 = np.array([error.minimax.eps1 for error in errors])
+        eps2 = np.array([error.minimax.eps2 for error in errors])
+        results.append(Trials(case, eps1, eps2))
+    return results
 
 
-def held_out(run: Runner, delta: float, trials: int) -> list[Needed]:
-    """Other plants, each at ten times the training r, ℓ or c, or a thousand times its σ."""
-    r = run.pick(6, 20, 20, 32)
-    cases = {
-        f"r = {r}": (ARSystem(np.cos(np.arange(r)), 0.4 * (-0.5) ** np.arange(r)), r, r, 26),
-        "ℓ = 200": (ARSystem([2.0, -3.0], [-0.6, 0.1]), 2, 200, 26),
-        "c = 260": (ARSystem([0.0, 1.0], [0.0, 0.3]), 2, run.pick(2, 4, 8, 20), 260),
-        "σ = 1000": (ARSystem([1.0, 1.0], [0.2, 0.2], 1e3), 4, 20, 26),
-        "σ = 0.001": (ARSystem([0.5, -1.0], [0.9], 1e-3), 4, 20, 26),
-        "‖H*‖ = 1.5": (ARSystem([1.0], [1.0, -0.5]), 4, 20, 26),
+def training(run: Runner) -> list[Trials]:
+    """Three small plants with σ = 1, at r = ℓ = 2 and c = 26."""
+    plants = [ARSystem([0.0], [0.0]), ARSystem([1.0], [0.0]), reference()]
+    return run_cases(run, [Case(plant, r=2, ell=2) for plant in plants], TRAINING_TRIALS)
+
+
+def fit_constants(cases: Sequence[Trials], form: Form = CORRECTED) -> Constants:
+    """The largest C₁ and C₂ that these cases need, raised by the margin."""
+    eps1 = max(case.needed_for_eps1(form).value for case in cases)
+    eps2 = max(case.needed_for_eps2(form).value for case in cases)
+    return Constants(MARGIN * eps1, MARGIN * eps2)
+
+
+def fitted_constants(run: Runner) -> Constants:
+    """C₁ and C₂ of the corrected theorem, from the training plants."""
+    return fit_constants(training(run))
+
+
+def held_out_cases(r: int) -> Mapping[str, Case]:
+    """Other plants, each far from the training cases in the way that its name says. `r` is the largest order."""
+    taps = np.arange(r)
+    return {
+        f"r = {r}": Case(ARSystem(np.cos(taps), 0.4 * (-0.5) ** taps), r, ell=r),
+        "ℓ = 2·10⁹": Case(ARSystem([2.0, -3.0], [-0.6, 0.1]), r=2, ell=2 * 10**9),
+        "c = 260": Case(ARSystem([0.0, 1.0], [0.0, 0.3]), r=2, ell=2, c=260),
+        "σ = 10⁴": Case(ARSystem([1.0, 1.0], [0.2, 0.2], 1e4), r=2, ell=2),
+        "σ = 10⁻⁴": Case(ARSystem([0.5, -1.0], [0.1], 1e-4), r=2, ell=2),
+        "poles at 0.99": Case(resonant(0.99, sigma=0.01), r=2, ell=2),
+        "‖H*‖∞ = 1.5": Case(ARSystem([1.0], [1.0, -0.5]), r=2, ell=2),
     }
-    return needed(run, {name: (p, settled(p, r, ell, c, delta)) for name, (p, r, ell, c) in cases.items()}, trials)
+
+
+def held_out(run: Runner, delta: float = DELTA, trials: int = 200) -> dict[str, Trials]:
+    """Algorithm 1 on the held-out plants. With 200 trials, three failures still leave the whole interval under δ."""
+    cases = held_out_cases(r=20)
+    return dict(zip(cases, run_cases(run, list(cases.values()), trials, delta), strict=True))
 
 
 def expected_loss(estimate: ARSystem, plant: ARSystem, x: Floats) -> float:
     """E Σ y_err[t]² over the times of x, exactly, from the systems' own predictions."""
-    quiet, shock = ARSystem(plant.g, plant.h, 0.0), np.zeros_like(x)
-    mean, noise = quiet.free_run(x), quiet.free_run(shock, initial=[plant.sigma])
+    quiet = ARSystem(plant.g, plant.h, 0.0)
+    no_input = np.zeros_like(x)
+    mean = quiet.free_run(x)
+    shock_response = quiet.free_run(no_input, initial=[plant.sigma])
     bias = estimate.predict(x, mean) - plant.predict(x, mean)
-    echo = estimate.predict(shock, noise) - plant.predict(shock, noise)
+    echo = estimate.predict(no_input, shock_response) - plant.predict(no_input, shock_response)
     return float(bias @ bias + np.cumsum(echo**2).sum())
 
 
-def _printed_need(rng: np.random.Generator, plant: ARSystem, design: Design, pulse: float) -> dict[str, float]:
+def printed_constant(rng: np.random.Generator, plant: ARSystem, design: Design, pulse: float) -> float:
+    """A trial: the C that (29) needs as printed, for an input that is a single pulse of this height."""
     x = np.r_[pulse, np.zeros(design.T)]
-    loss = expected_loss(both_filters(rng, plant, design)["minimax"], plant, x)
-    first, second = printed_bounds(plant, design.r, design.ell, design.T / design.r)
-    return {"constant": math.sqrt(loss / (first**2 * pulse**2 + second**2 * design.T))}
+    loss = expected_loss(method_filters(rng, plant, design).minimax, plant, x)
+    bounds = printed_bounds(plant, design.r, design.ell, design.T / design.r)
+    return math.sqrt(loss / (bounds.eps1**2 * pulse**2 + bounds.eps2**2 * design.T))
 
 
-def printed_constants(run: Runner, cases: list[tuple[ARSystem, Design]], pulse: float) -> list[Mean]:
-    """The C that (29) needs as printed, for an input that is a single pulse of this height."""
-    settings = [{"plant": plant, "design": design, "pulse": pulse} for plant, design in cases]
-    return [geometric_mean(found["constant"]) for found in run.untyped_sweep(_printed_need, settings, 24)]
+def printed_constants(run: Runner, cases: Sequence[tuple[ARSystem, Design]], pulse: float) -> list[Mean]:
+    """The geometric mean of `printed_constant` for each plant and design."""
+    jobs = [job(printed_constant, plant, design, pulse) for plant, design in cases]
+    return [geometric_mean(constants) for constants in run.sweep(jobs, PRINTED_TRIALS)]

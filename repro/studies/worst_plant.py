@@ -1,0 +1,64 @@
+"""A search for the plant on which the corrected Theorem 3.1 is nearest to failing."""
+
+import math
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from repro.arrays import Floats
+from repro.studies.guarantee import DELTA, USUAL_C, Case, Trials, corrected_bounds, run_cases, settled
+from repro.studies.trials import method_errors
+from repro.sweeps.job import job
+from repro.sweeps.runner import Runner
+from repro.systems.autoregressive import ARSystem
+
+# The smallest sizes that the theorem allows make Λ² smallest, and so the constants needed largest.
+R = 2
+ELL = 2
+# Two reflection coefficients, the direction of g*, and log₁₀(‖g*‖/σ).
+SEARCH_BOX = ((-0.99, 0.99), (-0.99, 0.99), (0.0, math.pi), (-4.0, 4.0))
+RUNS_FOR_EACH_PLANT = 8
+FRESH_TRIALS = 600
+
+
+class WorstPlants(NamedTuple):
+    """Fresh runs on the plant that the search found worst for each bound."""
+
+    eps1: Trials
+    eps2: Trials
+
+
+def plant_at(point: Floats) -> ARSystem:
+    """The plant of two taps at a point of the search box. Reflection coefficients under 1 keep H*_unr stable."""
+    first, second, angle, decades = point
+    g = 10**decades * np.array([math.cos(angle), math.sin(angle)])
+    return ARSystem(g, [first * (1 - second), second])
+
+
+def search(rng: np.random.Generator, bound: Literal["eps1", "eps2"], evaluations: int, delta: float) -> Floats:
+    """A job: the point at which one error is largest beside its bound, by the DIRECT method.
+
+    Every plant meets the same noise, so the optimiser sees a function of the plant alone.
+    """
+    from scipy.optimize import direct  # slow to load
+
+    seeds = rng.integers(2**63, size=RUNS_FOR_EACH_PLANT)
+
+    def slack(point: Floats) -> float:
+        plant = plant_at(point)
+        design = settled(plant, R, ELL, delta=delta)
+        errors = [method_errors(np.random.default_rng(seed), plant, design).minimax for seed in seeds]
+        bounds = corrected_bounds(plant, R, ELL, USUAL_C)
+        if bound == "eps1":
+            return -float(np.mean([error.eps1 for error in errors])) / bounds.eps1
+        return -float(np.mean([error.eps2 for error in errors])) / bounds.eps2
+
+    return np.asarray(direct(slack, SEARCH_BOX, maxfun=evaluations, locally_biased=False).x)
+
+
+def worst_plants(run: Runner, delta: float = DELTA) -> WorstPlants:
+    """Search once for each bound, then run the plants found afresh, so that the search's luck is not counted."""
+    evaluations = run.pick(20, 80, 250, 600)
+    points = run.once([job(search, "eps1", evaluations, delta), job(search, "eps2", evaluations, delta)])
+    cases = [Case(plant_at(point), R, ELL) for point in points]
+    return WorstPlants(*run_cases(run, cases, FRESH_TRIALS, delta))
