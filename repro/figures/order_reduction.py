@@ -6,11 +6,11 @@ from numpy.typing import ArrayLike
 from repro.figures.plot import Plot
 from repro.figures.sheet import Panel, Sheet
 from repro.figures.style import Method
-from repro.questions.order_reduction import DIMENSIONS, FIXED_D, GAINS, QUESTION, TAPS_FOR_GAINS, Curves, Measurements
+from repro.questions.order_reduction import DIMENSIONS, FIXED_D, FIXED_R, GAINS, QUESTION, Curves, Measurements
 
 SCALED_ERROR = "ε₁·√samples/σ"
-# A guide line starts from a measured point, which another seed moves.
-GUIDE_SPREAD = 0.4
+# Only the slope of a guide line means anything. This factor puts it near the curves.
+GUIDE_HEIGHT = 3.0
 
 
 def _draw_curves(panel: Panel, x: ArrayLike, curves: Curves) -> None:
@@ -25,14 +25,14 @@ def draw(sheet: Sheet, data: Measurements) -> str:
     r = np.array(data.orders)
     panel = sheet.panel(f"d = {FIXED_D}, unit gain", "taps r", SCALED_ERROR)
     _draw_curves(panel, r, data.by_order)
-    panel.bound(r, data.by_order.ols[0].value * np.sqrt(r / r[0]), "√r", spread=GUIDE_SPREAD)
+    panel.bound(r, GUIDE_HEIGHT * np.sqrt(r), "in proportion to √r")
 
     d = np.array(DIMENSIONS)
-    panel = sheet.panel(f"r = {data.r}, unit gain", "hidden dimension d", SCALED_ERROR)
+    panel = sheet.panel(f"r = {FIXED_R}, unit gain", "hidden dimension d", SCALED_ERROR)
     _draw_curves(panel, d, data.by_dimension)
-    panel.bound(d, data.by_dimension.ols_reduced[0].value * np.sqrt(d / d[0]), "√d", spread=GUIDE_SPREAD)
+    panel.bound(d, GUIDE_HEIGHT * np.sqrt(d), "in proportion to √d")
 
-    panel = sheet.panel(f"d = {FIXED_D}, r = {TAPS_FOR_GAINS}", "gain of the input", SCALED_ERROR)
+    panel = sheet.panel(f"d = {FIXED_D}, r = {FIXED_R}", "gain of the input", SCALED_ERROR)
     _draw_curves(panel, GAINS, data.by_gain)
     return "On these plants at unit gain, cutting to order d takes least squares from about √r to about √d"
 

@@ -20,10 +20,10 @@ from repro.systems.state_space import LinearSystem
 
 DIMENSIONS = (1, 2, 4, 8)
 FIXED_D = 2
+FIXED_R = 24
 RADIUS = 0.7
 ELL = 2
 GAINS = (1e-4, 1e-2, 1.0, 1e2, 1e4)  # factors on B, and so on g*/σ
-TAPS_FOR_GAINS = 24
 
 
 def ho_kalman(system: ARSystem, d: int) -> ARSystem:
@@ -82,10 +82,9 @@ class Curves:
 
 @dataclass(frozen=True)
 class Measurements:
-    """Against `orders` at `FIXED_D`, against `DIMENSIONS` with `r` taps, and against `GAINS`."""
+    """Against `orders` at `FIXED_D`, then against `DIMENSIONS` and `GAINS` at `FIXED_R`."""
 
     orders: tuple[int, ...]
-    r: int
     by_order: Curves
     by_dimension: Curves
     by_gain: Curves
@@ -105,13 +104,11 @@ def measure_curves(run: Runner, cases: Sequence[tuple[LinearSystem, int]], trial
 def measure(run: Runner) -> Measurements:
     """Three sweeps: in r, in d and in the input's gain."""
     orders = (12, 16, 24, 32, 64)[: run.pick(3, 4, 4, 5)]
-    r = run.pick(18, 24, 24, 32)
     return Measurements(
         orders=orders,
-        r=r,
         by_order=measure_curves(run, [(ring_with_gain(FIXED_D, 1.0), order) for order in orders], 48),
-        by_dimension=measure_curves(run, [(ring_with_gain(d, 1.0), r) for d in DIMENSIONS], 48),
-        by_gain=measure_curves(run, [(ring_with_gain(FIXED_D, gain), TAPS_FOR_GAINS) for gain in GAINS], 12),
+        by_dimension=measure_curves(run, [(ring_with_gain(d, 1.0), FIXED_R) for d in DIMENSIONS], 48),
+        by_gain=measure_curves(run, [(ring_with_gain(FIXED_D, gain), FIXED_R) for gain in GAINS], 12),
     )
 
 
@@ -128,9 +125,9 @@ def answer(data: Measurements) -> str:
         f"{data.orders[-1]}, the exponent in r goes from {show(exponent(data.orders, by_order.ols))} to "
         f"{show(exponent(data.orders, by_order.ols_reduced))} for least squares, and from "
         f"{show(exponent(data.orders, by_order.minimax))} to {show(exponent(data.orders, by_order.minimax_reduced))} "
-        f"for Algorithm 1. At r = {data.r}, the reduced least-squares error has exponent "
+        f"for Algorithm 1. At r = {FIXED_R}, the reduced least-squares error has exponent "
         f"{show(exponent(DIMENSIONS, data.by_dimension.ols_reduced))} in d, where √d would be 0.5. With the input's "
-        f"gain from 1e-4 to 1e4 and r = {TAPS_FOR_GAINS}, the reduction multiplies ε₁ by "
+        f"gain from 1e-4 to 1e4 and r = {FIXED_R}, the reduction multiplies ε₁ by "
         f"{span(_kept_shares(by_gain.ols_reduced, by_gain.ols))} for least squares and "
         f"{span(_kept_shares(by_gain.minimax_reduced, by_gain.minimax))} for Algorithm 1. All this takes d as known."
     )

@@ -18,7 +18,7 @@ def curves(sizes, first):
     return question.Curves(*([Mean(k * math.log(size), 1e-6, 9, log=True) for size in sizes] for k in powers))
 
 
-DATA = question.Measurements((4, 16), 18, curves((4, 16), 1), curves(question.DIMENSIONS, 2), curves([1024] * 5, 3))
+DATA = question.Measurements((4, 16), curves((4, 16), 1), curves(question.DIMENSIONS, 2), curves([1024] * 5, 3))
 
 
 def test_ho_kalman_keeps_a_filter_of_that_order():
@@ -63,8 +63,8 @@ def test_the_prose_reads_the_right_numbers():
 def test_the_figure_labels_each_curve(drawn_series):
     series, _ = drawn_series(PLOT, DATA)
     labels = ("Algorithm 1", "Algorithm 1, reduced", "least squares", "least squares, reduced")
-    for panel, size, first in (("d = 2, unit gain", 16, 1), ("r = 18, unit gain", 8, 2), ("d = 2, r = 24", 1024, 3)):
+    for panel, size, first in (("d = 2, unit gain", 16, 1), ("r = 24, unit gain", 8, 2), ("d = 2, r = 24", 1024, 3)):
         powers = [math.log(series[panel, label].y[-1], size) - first for label in labels]
         assert powers == pytest.approx([0, 0.1, 0.3, 0.6])
-    assert series["d = 2, unit gain", "√r"].y == pytest.approx([4**1.3, 2 * 4**1.3])
-    assert series["r = 18, unit gain", "√d"].y == pytest.approx(np.sqrt(question.DIMENSIONS))
+    assert series["d = 2, unit gain", "in proportion to √r"].y == pytest.approx([6, 12])
+    assert series["r = 24, unit gain", "in proportion to √d"].y == pytest.approx(3 * np.sqrt(question.DIMENSIONS))

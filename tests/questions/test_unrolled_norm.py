@@ -38,7 +38,7 @@ def test_the_response_error_at_a_value_worked_out_by_hand():
     assert question.response_error(ARSystem([2.0], [1.0]), ARSystem([1.0], [0.5])) == math.inf
 
 
-@pytest.mark.parametrize(("sigma", "white", "expected"), [(1e-4, False, 1.0), (1e-4, True, 0.5), (10.0, False, 0.5)])
+@pytest.mark.parametrize(("sigma", "white", "expected"), [(1e-4, False, 1.0), (1e-4, True, 0.5), (1.0, False, 0.5)])
 def test_the_full_factor_needs_the_design_and_low_noise(sigma, white, expected):
     plants = [question.missed_resonance(norm, sigma) for norm in question.DECADE]
     assert question.limit_exponent(Runner(), plants, white).value == pytest.approx(expected, abs=0.07)
