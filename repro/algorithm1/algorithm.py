@@ -12,7 +12,7 @@ from repro.algorithm1.design import Design
 from repro.algorithm1.estimators import minimax_problems, pooled_fit, zero_input_fit
 from repro.algorithm1.residuals import experiment_p_values
 from repro.algorithm1.solvers import SOLVERS, require_memory_for_cvxpy, solve
-from repro.algorithm1.sources import BlackBox, Recorder, Simulator
+from repro.algorithm1.sources import SAMPLERS, BlackBox, Recorder, known_source
 from repro.algorithm1.statistics import Progress, Statistics, collect
 from repro.arrays import Floats, Ints, Seed
 from repro.estimation import misfit
@@ -28,6 +28,7 @@ from repro.validation import generator
 
 METHODS = ("minimax", "ols")
 MOST_SAMPLES = 1e15
+LARGEST_ELL = 10**18
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,6 +147,7 @@ def learn(
     threads: int | None = None,
     progress: bool | Progress | None = None,
     inputs: int | None = None,
+    sampler: str = "auto",
 ) -> LearnedFilter:
     """Algorithm 1: a filter of r taps from ℓ rollouts of each sinusoid of period dividing T = c·r.
 
@@ -169,10 +171,19 @@ def learn(
     design = Design.checked(r, ell, c, 0 if burn_in is None else burn_in, m)
     workers, n, stream = thread_count(threads), known.outputs if known else 1, generator(rng)
     size = f"r = {design.r}, T = {design.T:,}, burn_in = {design.burn_in:,}"
-    require_memory(memory_needed(design, n, workers), size, "use a smaller r, c or burn_in")
+    if sampler not in SAMPLERS:
+        raise ValueError(f"sampler must be one of {SAMPLERS}, not {sampler!r}")
+    drawn = known is not None and sampler == "auto"
+    require_memory(
+        memory_needed(design.with_shortest_burn_in() if drawn else design, n, workers),
+        size,
+        "use a smaller r, c or burn_in",
+    )
     if solver == "cvxpy" and method == "minimax":
         require_memory_for_cvxpy(design.groups, (design.r + 1) * n)
-    if design.rollouts * design.width > MOST_SAMPLES:
+    if design.ell > LARGEST_ELL:
+        raise ValueError(f"ell can be at most {LARGEST_ELL:.0e}")
+    if not drawn and design.rollouts * design.width > MOST_SAMPLES:
         raise ValueError(f"ell = {design.ell:,} takes over {MOST_SAMPLES:.0e} samples, weeks of work; lower it")
     if not known and burn_in is None:
         raise ValueError("a black box needs burn_in: the steps that it takes to forget its start")
@@ -183,9 +194,9 @@ def learn(
                 design = Design.checked(r, ell, c, sufficient_burn_in(known, design.r, design.ell, design.T), m)
         _load_numba()
         scalar = known.scalar if known else inputs is None
-        source = Recorder(plant, design, scalar) if callable(plant) else Simulator(plant, design, stream)
+        source = Recorder(plant, design, scalar) if callable(plant) else known_source(plant, design, stream, sampler)
         with _reporter(progress, design.rollouts) as report:
             statistics = collect(
-                source, workers, report, lambda gram: _vet_zero_input(gram, design, workers, not known)
+                source, workers, report, lambda gram: _vet_zero_input(gram, source.window, workers, not known)
             )
         return estimate(statistics, method, solver, scalar)

@@ -2,13 +2,13 @@
 
 import math
 import numbers
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from repro.arrays import Complexes, Floats, Ints
-from repro.kernels.groups import sinusoids
+from repro.kernels.sinusoids import sinusoids
 from repro.validation import whole_number
 
 
@@ -63,6 +63,18 @@ class Design:
     def spare_lags(self) -> int:
         """Lags past r that are kept for the zero input, to test whether r was enough."""
         return min(3 + -(self.r + 4) % 8, self.first - self.r)  # the kernel takes lags in eights
+
+    @property
+    def quiet_lags(self) -> int:
+        """All the lags that are kept for the zero input."""
+        return self.r + self.spare_lags
+
+    def with_shortest_burn_in(self) -> "Design":
+        """The same design, without the first steps of the burn-in, which no lag reaches."""
+        return replace(self, burn_in=self.burn_in - (self.first - self.quiet_lags))
+
+    def with_ell(self, ell: int) -> "Design":
+        return replace(self, ell=ell)
 
     @property
     def groups(self) -> int:

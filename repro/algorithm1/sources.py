@@ -1,42 +1,87 @@
-"""Where rollouts come from: a simulator for a known system, or the paper's black box.
+"""Step 1 of Algorithm 1: where the rollouts come from.
+
+`Recorder` plays them on a black box, as the paper does. For a known system, `Simulator` draws every
+rollout, and `StatisticsSampler` draws only their sums, with the same law.
 
 A source turns a range of groups into a job, and a job into that range's `Moments`. Work is cut
-up by the design alone, never by the number of threads, so results do not depend on it.
+up by the design alone, never by the number of threads, and jobs take their seeds in order, in the
+caller's thread. So results do not depend on the threads.
 """
 
 import threading
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Protocol, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from repro.algorithm1.burn_in import colouring_from_rest, law_after_burn_in
 from repro.algorithm1.design import Design
 from repro.arrays import Floats
-from repro.kernels.groups import Workspace, add_recorded, add_simulated
+from repro.kernels.groups import SUM_LANES, Workspace, add_pseudo_rollouts, add_recorded, add_simulated
 from repro.kernels.lanes import LANES, lane_buffer
+from repro.kernels.noise import Colouring
+from repro.kernels.normals import new_streams
 from repro.systems.state_space import KnownSystem
 from repro.validation import real_array
 
-BlackBox: TypeAlias = Callable[[Floats], Any]
+BlackBox: TypeAlias = Callable[[Floats], ArrayLike]
+SAMPLERS = ("auto", "rollouts")
+_JOBS_BETWEEN_CHECKS = 4  # a job that is longer than this many budgets looks up to see whether it should stop
 
 
 @dataclass(frozen=True, eq=False)
 class Moments:
     """For each group: the shared trajectories, the summed deviations from them, and their Gram matrix."""
 
-    base: Floats
+    base: Floats  # (groups, 2, outputs, time)
     sums: Floats
     grams: Floats
     work: Workspace
 
     @classmethod
-    def empty(cls, design: Design, base: Floats, quiet: bool, sources: int = 0, states: int = 0) -> "Moments":
-        n = base.shape[2]
-        size = (design.r + 1 + (design.spare_lags if quiet else 0)) * n
-        shapes = [(n, design.width)] * 2 + [(size, size), (1, 1), (sources, design.width), (2, states)]
-        work = Workspace(*(lane_buffer(*shape) for shape in shapes))
-        return cls(base, np.zeros_like(base), np.zeros((len(base), size, size)), work)
+    def empty(cls, base: Floats, lags: int, colouring: Colouring | None = None) -> "Moments":
+        """No rollouts yet, for windows of y[t] and `lags` earlier outputs."""
+        groups, _, outputs, width = base.shape
+        size = (lags + 1) * outputs
+        states, sources = (0, 0) if colouring is None else colouring.to_state.shape[1:]
+        y = lane_buffer(outputs, width)
+        in_place = states == 0 and sources == outputs == 1
+        work = Workspace(
+            y=y,
+            totals=lane_buffer(outputs, width),
+            products=lane_buffer(size, size),
+            weights=np.zeros((1, 1, LANES)),
+            z=y if in_place else lane_buffer(sources, width),
+            state=lane_buffer(2, states),
+        )
+        return cls(base, np.zeros(base.shape), np.zeros((groups, size, size)), work)
+
+
+Job: TypeAlias = Callable[[], Moments]
+
+
+class Source(Protocol):
+    """What `collect` needs. The zero input counts as T/2 groups of 2ℓ rollouts."""
+
+    design: Design
+    window: Design  # the design, without the part of the burn-in that this source does not play
+    samples_per_job: int
+    rollouts_per_group: int  # as played or drawn
+    quiet_groups_per_job: int
+
+    def quiet_job(self, repeats: int, stop: threading.Event) -> Job:
+        """2·`repeats` rollouts with no input, as one group whose windows take in the spare lags."""
+
+    def job(self, groups: range, x: Floats, stop: threading.Event) -> Job:
+        """2ℓ rollouts for each of these groups, whose inputs over the window are x."""
+
+
+def groups_per_job(source: Source) -> int:
+    """As many as fit the budget of samples. The floor on the rollouts bounds a job's own arrays."""
+    samples = max(source.rollouts_per_group, 2 * LANES) * source.window.width
+    return max(source.samples_per_job // samples, 1)
 
 
 def _slices(rollouts: int, samples_each: int, budget: int) -> Iterator[int]:
@@ -46,39 +91,8 @@ def _slices(rollouts: int, samples_each: int, budget: int) -> Iterator[int]:
         yield min(most, rollouts - done)
 
 
-class Simulator:
-    """Draws only the noise response: the mean response is the same in all ℓ repeats."""
-
-    samples_per_job = 2**21
-
-    def __init__(self, system: KnownSystem, design: Design, rng: np.random.Generator) -> None:
-        self.system, self.design, self.model = system, design, system.noise_model()
-        self.entropy = rng.integers(2**63, size=2).tolist()
-
-    def stream(self, key: int) -> np.random.Generator:
-        """The generator of one job. SFC64 is NumPy's fastest."""
-        return np.random.Generator(np.random.SFC64(np.random.SeedSequence(self.entropy, spawn_key=(key,))))
-
-    def job(self, x: Floats | None, rollouts: int, key: int, stop: threading.Event) -> Callable[[], Moments]:
-        """`rollouts` rollouts for each group of inputs x, or for one group of zero inputs."""
-
-        def run() -> Moments:
-            design, model = self.design, self.model
-            shape = (1 if x is None else len(x), 2, self.system.outputs, design.width)
-            if x is None:
-                base = np.zeros(shape)
-            else:
-                base = self.system.respond(x.reshape(-1, *x.shape[2:]), None).reshape(shape)
-            sources = model.output.shape[1] + model.process.shape[1]
-            moments = Moments.empty(design, base, x is None, sources, len(model.A))
-            rng = self.stream(key)
-            for count in _slices(rollouts, len(base) * design.width, 4 * self.samples_per_job):
-                if stop.is_set():
-                    break
-                add_simulated(rng, model, count, design.first, moments.work, moments.sums, moments.grams)
-            return moments
-
-        return run
+def _no_input(design: Design) -> Floats:
+    return np.zeros((1, 2, design.inputs, design.width))
 
 
 class Recorder:
@@ -87,30 +101,28 @@ class Recorder:
     samples_per_job = 2**20
 
     def __init__(self, plant: BlackBox, design: Design, scalar: bool) -> None:
-        self.plant, self.design, self.scalar = plant, design, scalar
-        self.outputs = 1 if scalar else 0
+        self.plant = plant
+        self.design = self.window = design
+        self.scalar = scalar
+        self.outputs = 1 if scalar else 0  # until the first batch shows how many there are
+        self.rollouts_per_group = 2 * design.ell
+        self.quiet_groups_per_job = groups_per_job(self)
 
-    def _play(self, pair: Floats, rollouts: int) -> Floats:
-        x = np.tile(pair, (1, rollouts // 2, 1, 1)).reshape(-1, *pair.shape[2:])
-        count, width = len(x), self.design.width
-        returned = self.plant(x[:, 0] if self.scalar else x)
-        if returned is None:
-            raise ValueError("the black box returned None; it must return its outputs")
-        y = real_array(returned, "the black box's output (NaN or infinity may mean an unstable plant)")
-        self.outputs = self.outputs or (y.shape[1] if y.ndim == 3 else 1)
-        shape = (count, width) if self.scalar else (count, self.outputs, width)
-        if y.shape != shape:
-            raise ValueError(f"the black box returned shape {y.shape}; it must return {shape}, with time last")
-        # A copy, since the black box may reuse its buffer while the pool still reads it.
-        return np.array(y, order="C").reshape(len(pair), rollouts, self.outputs, width)
+    def quiet_job(self, repeats: int, stop: threading.Event) -> Job:
+        return self._job(_no_input(self.design), repeats, quiet=True)
 
-    def job(self, x: Floats | None, rollouts: int, key: int, stop: threading.Event) -> Callable[[], Moments]:
-        """As `Simulator.job`. The first cosine and sine rollouts serve as the shared trajectories."""
+    def job(self, groups: range, x: Floats, stop: threading.Event) -> Job:
+        return self._job(x, self.design.ell, quiet=False)
+
+    def _job(self, x: Floats, repeats: int, quiet: bool) -> Job:
         design = self.design
-        pair = np.zeros((1, 2, design.inputs, design.width)) if x is None else x
-        counts = _slices(rollouts, len(pair) * design.width, self.samples_per_job)
-        y = self._play(pair, next(counts))
-        moments = Moments.empty(design, np.zeros(y[:, :2].shape) if x is None else y[:, :2].copy(), x is None)
+        counts = _slices(2 * repeats, len(x) * design.width, self.samples_per_job)
+        y = self._play(x, next(counts))
+        if quiet:
+            moments = Moments.empty(np.zeros(y[:, :2].shape), design.quiet_lags)
+        else:
+            # The first cosine and sine rollouts serve as the shared trajectories.
+            moments = Moments.empty(y[:, :2].copy(), design.r)
 
         def add(batch: Floats) -> Moments:
             add_recorded(batch, moments.base, design.first, moments.work, moments.sums, moments.grams)
@@ -118,5 +130,119 @@ class Recorder:
 
         for count in counts:
             add(y)
-            y = self._play(pair, count)
+            y = self._play(x, count)
         return lambda: add(y)
+
+    def _play(self, pairs: Floats, rollouts: int) -> Floats:
+        x = np.tile(pairs, (1, rollouts // 2, 1, 1)).reshape(-1, *pairs.shape[2:])
+        count, _, width = x.shape
+        returned = self.plant(x[:, 0] if self.scalar else x)
+        if returned is None:
+            raise ValueError("the black box returned None; it must return its outputs")
+        y = real_array(returned, "the black box's output (NaN or infinity may mean an unstable plant)")
+        if not self.outputs:
+            self.outputs = y.shape[1] if y.ndim == 3 else 1
+        shape = (count, width) if self.scalar else (count, self.outputs, width)
+        if y.shape != shape:
+            raise ValueError(f"the black box returned shape {y.shape}; it must return {shape}, with time last")
+        # A copy, since the black box may reuse its buffer while the pool still reads it.
+        return np.array(y, order="C").reshape(len(pairs), rollouts, self.outputs, width)
+
+
+class Simulator:
+    """Draws the noise response of every rollout from rest. The mean response is the same in all ℓ repeats."""
+
+    samples_per_job = 2**21
+
+    def __init__(self, plant: KnownSystem, design: Design, rng: np.random.Generator) -> None:
+        self.plant = plant
+        self.design = self.window = design
+        self.rng = rng
+        self.colouring = colouring_from_rest(plant)
+        self.rollouts_per_group = 2 * design.ell
+        self.quiet_groups_per_job = groups_per_job(self)
+
+    def quiet_job(self, repeats: int, stop: threading.Event) -> Job:
+        return self._job(_no_input(self.design), repeats, self.design.quiet_lags, stop)
+
+    def job(self, groups: range, x: Floats, stop: threading.Event) -> Job:
+        return self._job(x, self.design.ell, self.design.r, stop)
+
+    def _job(self, x: Floats, repeats: int, lags: int, stop: threading.Event) -> Job:
+        streams = new_streams(self.rng)
+        first = self.design.first
+        width = self.design.width
+
+        def run() -> Moments:
+            base = self.plant.respond(x.reshape(-1, *x.shape[2:]), None).reshape(len(x), 2, -1, width)
+            moments = Moments.empty(base, lags, self.colouring)
+            for count in _slices(2 * repeats, len(x) * width, _JOBS_BETWEEN_CHECKS * self.samples_per_job):
+                if stop.is_set():
+                    break
+                add_simulated(streams, self.colouring, count, first, moments.work, moments.sums, moments.grams)
+            return moments
+
+        return run
+
+
+def bartlett_diagonals(rng: np.random.Generator, freedom: int, size: int, count: int) -> Floats:
+    """The diagonals of the triangular factors of `count` Wishart matrices: (count, min(freedom, size)).
+
+    Σ z zᵀ over `freedom` standard normal vectors of this size has the law of L Lᵀ, where the lower
+    triangle L has L[i, i]² ~ χ²(freedom − i), and standard normals below its diagonal.
+    """
+    columns = min(freedom, size)
+    return np.sqrt(rng.chisquare(float(freedom) - np.arange(columns), (count, columns)))
+
+
+class StatisticsSampler:
+    """Draws a group's statistics from their exact law, at a cost that stops growing with ℓ and the burn-in.
+
+    After the burn-in a rollout is a linear function of W normals, one for each output and step. The
+    rollouts of a group enter Algorithm 1 only through the sum of these vectors over the cosines, their sum
+    over the sines, and their scatter about those two means. The sums are Gaussian. The scatter is
+    independent of them, and is a Wishart matrix of 2ℓ − 2 degrees of freedom, whose triangular
+    factor has at most W columns. Each column goes through the plant as a rollout would.
+    """
+
+    samples_per_job = 2**21
+
+    def __init__(self, plant: KnownSystem, design: Design, rng: np.random.Generator) -> None:
+        self.design = design
+        self.window = design.with_shortest_burn_in()
+        self.rng = rng
+        # The law is the same for every ℓ.
+        self.law = law_after_burn_in(plant, self.window.with_ell(1), design.burn_in - self.window.burn_in)
+        self.normals = plant.outputs * self.window.width
+        self.rollouts_per_group = min(2 * design.ell, SUM_LANES + self.normals)
+        self.quiet_groups_per_job = design.T // 2
+
+    def quiet_job(self, repeats: int, stop: threading.Event) -> Job:
+        return self._job(None, _no_input(self.window), repeats, self.design.quiet_lags)
+
+    def job(self, groups: range, x: Floats, stop: threading.Event) -> Job:
+        return self._job(groups, x, self.design.ell, self.design.r)
+
+    def _job(self, groups: range | None, x: Floats, repeats: int, lags: int) -> Job:
+        streams = new_streams(self.rng)
+        diagonals = bartlett_diagonals(self.rng, 2 * repeats - SUM_LANES, self.normals, len(x))
+        colouring = self.law.colouring
+        first = self.window.first
+
+        def run() -> Moments:
+            moments = Moments.empty(self.law.mean(x, groups), lags, colouring)
+            add_pseudo_rollouts(
+                streams, colouring, diagonals, float(repeats), first, moments.work, moments.sums, moments.grams
+            )
+            return moments
+
+        return run
+
+
+def known_source(plant: KnownSystem, design: Design, rng: np.random.Generator, sampler: str = "auto") -> Source:
+    """The source that `sampler=` names."""
+    if sampler not in SAMPLERS:
+        raise ValueError(f"sampler must be one of {SAMPLERS}, not {sampler!r}")
+    if sampler == "rollouts":
+        return Simulator(plant, design, rng)
+    return StatisticsSampler(plant, design, rng)

@@ -1,21 +1,25 @@
-"""Running the experiment, and keeping only what Algorithm 1 needs from it."""
+"""Step 2 of Algorithm 1: running the experiment, and keeping the Gram matrices of its lagged signals."""
 
+import math
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import TypeAlias
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
+from repro.algorithm1.burn_in import OVERFLOW
 from repro.algorithm1.design import Design
-from repro.algorithm1.sources import Moments, Recorder, Simulator
+from repro.algorithm1.sources import Job, Moments, Source, groups_per_job
 from repro.arrays import Complexes, Floats
-from repro.kernels.groups import demodulate
+from repro.kernels.sinusoids import demodulate
 from repro.resources import in_order
 
 Progress: TypeAlias = Callable[[int, int], object]
+_WORTH_A_POOL = 1 / 4  # of one job's samples; less work is done before the threads have started
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,70 +42,119 @@ class Statistics:
     def outputs(self) -> int:
         return int(self.phasors.shape[1] // (self.design.r + 1))
 
+    @cached_property
+    def _rows(self) -> tuple[Floats, Floats]:
+        n = self.outputs
+        inputs = self.design.input_phasors()
+        inputs = np.concatenate([np.zeros((1, inputs.shape[1])), inputs])
+        regressors = np.concatenate([inputs, self.phasors[:, n:]], axis=1)
+        scale = math.sqrt(self.design.ell * self.design.rows)
+        return scale * _as_two_rows(regressors), scale * _as_two_rows(self.phasors[:, :n])
+
     def rows(self) -> tuple[Floats, Floats]:
         """The first term as two real rows an entry: regressors (entries, 2, p) and targets (entries, 2, n)."""
-        n, inputs = self.outputs, self.design.input_phasors()
-        inputs = np.concatenate([np.zeros_like(inputs[:1]), inputs])
-        both = np.concatenate([inputs, self.phasors[:, n:], self.phasors[:, :n]], axis=1)
-        rows = np.sqrt(self.design.ell * self.design.rows) * np.stack([both.real, both.imag], axis=1)
-        return rows[:, :, :-n], rows[:, :, -n:]
+        return self._rows
 
     def gram(self, j: int) -> Floats:
         """The paper's Q^(j), the Gram matrix of the regressors of group j."""
-        n, rows = self.outputs, self.rows()[0][1 + j]
+        n = self.outputs
+        lagged_outputs = slice(-self.design.r * n, None)
+        rows = self.rows()[0][1 + j]
         gram: Floats = rows.T @ rows
-        gram[-self.design.r * n :, -self.design.r * n :] += self.grams[1 + j, n:, n:]
+        gram[lagged_outputs, lagged_outputs] += self.grams[1 + j, n:, n:]
         return gram
 
 
-def groups_per_job(source: Simulator | Recorder) -> int:
-    """The floor on ℓ bounds a job's own arrays."""
-    return max(source.samples_per_job // (2 * max(source.design.ell, 8) * source.design.width), 1)
+def _as_two_rows(phasors: Complexes) -> Floats:
+    return np.concatenate([phasors.real[:, None], phasors.imag[:, None]], axis=1)
+
+
+def _spans(groups: int, step: int) -> Iterator[range]:
+    for start in range(0, groups, step):
+        yield range(start, min(start + step, groups))
+
+
+def _window_gram(signals: Floats, window: Design) -> Floats:
+    """Σ w wᵀ over the zero input's windows, for a few signals (rollouts, outputs, time)."""
+    lags = window.quiet_lags
+    windows = sliding_window_view(signals[:, :, window.first - lags :], lags + 1, axis=2)[..., ::-1]
+    flat = windows.transpose(0, 2, 3, 1).reshape(-1, (lags + 1) * signals.shape[1])
+    return flat.T @ flat
+
+
+def _whole_gram(moments: Moments, repeats: float, window: Design) -> Floats:
+    """The Gram matrix of zero-input rollouts, whose base is zero unless the plant has an offset."""
+    gram: Floats = moments.grams[0]
+    if not moments.base.any():
+        return gram
+    deviation = moments.sums[0] / repeats
+    return gram + repeats * (_window_gram(moments.base[0] + deviation, window) - _window_gram(deviation, window))
+
+
+def _play_zero_input(source: Source, threads: int, report: Callable[[int], object]) -> Floats:
+    """The Gram matrix of the ℓ·T rollouts with no input, with the spare lags."""
+    ell = source.design.ell
+    spans = list(_spans(source.design.T // 2, source.quiet_groups_per_job))
+    stop = threading.Event()
+    jobs = (source.quiet_job(ell * len(span), stop) for span in spans)
+    total = np.zeros((1, 1))
+    with closing(in_order(jobs, threads, stop)) as results:
+        for moments, span in zip(results, spans, strict=True):
+            total = total + _whole_gram(moments, float(ell * len(span)), source.window)
+            report(2 * ell * span.stop)
+    return total
+
+
+def _play_sinusoids(
+    source: Source, threads: int, report: Callable[[int], object], phasors: Complexes, grams: Floats
+) -> None:
+    """Fill in the phasors and the Gram matrix of each group."""
+    window = source.window
+    stop = threading.Event()
+
+    def finish(job: Job, x: Floats, span: range) -> range:
+        moments = job()
+        own = slice(span.start, span.stop)
+        carriers = x[:, :, 0] if window.inputs == 1 else x.sum(axis=2)
+        ell = float(window.ell)
+        demodulate(carriers, moments.base, moments.sums, ell, window.first, moments.work, phasors[own], moments.grams)
+        grams[own] = moments.grams
+        return span
+
+    def jobs() -> Iterator[Callable[[], range]]:
+        for span in _spans(window.groups, groups_per_job(source)):
+            x = window.signals(span)
+            yield partial(finish, source.job(span, x, stop), x, span)
+
+    with closing(in_order(jobs(), threads, stop)) as finished:
+        for span in finished:
+            report(window.ell * (window.T + 2 * span.stop))
 
 
 def collect(
-    source: Simulator | Recorder,
+    source: Source,
     threads: int = 1,
     progress: Progress | None = None,
     vet: Callable[[Floats], object] | None = None,
 ) -> Statistics:
     """Run the whole design. `vet` sees the zero-input Gram matrix before any sinusoid is played."""
-    design, ell = source.design, source.design.ell
-    step = groups_per_job(source)
-    threads = 1 if design.rollouts * design.width < source.samples_per_job // 4 else threads
-    quiet_groups, report = design.T // 2, progress or (lambda done, total: None)
+    design = source.design
+    if design.groups * source.rollouts_per_group * source.window.width < _WORTH_A_POOL * source.samples_per_job:
+        threads = 1
 
-    def spans(groups: int) -> list[range]:
-        return [range(start, min(start + step, groups)) for start in range(0, groups, step)]
+    def report(done: int) -> None:
+        if progress:
+            progress(done, design.rollouts)
 
-    stop, total = threading.Event(), np.zeros((1, 1))
-    quiet_jobs = (source.job(None, 2 * ell * len(span), span.start, stop) for span in spans(quiet_groups))
-    with closing(in_order(quiet_jobs, threads, stop)) as results:
-        for moments, span in zip(results, spans(quiet_groups), strict=True):
-            total = total + moments.grams[0]
-            report(2 * ell * span.stop, design.rollouts)
-    size = len(total) // (design.r + 1 + design.spare_lags) * (design.r + 1)
+    long_gram = _play_zero_input(source, threads, report)
+    size = len(long_gram) // (design.quiet_lags + 1) * (design.r + 1)
     if vet:
-        vet(total[:size, :size])
-    phasors, grams = np.zeros((1 + design.groups, size), complex), np.empty((1 + design.groups, size, size))
-    grams[0] = total[:size, :size]
+        vet(long_gram[:size, :size])
 
-    def finish(job: Callable[[], Moments], x: Floats, span: range) -> range:
-        done, own = job(), slice(1 + span.start, 1 + span.stop)
-        carriers = x[:, :, 0] if design.inputs == 1 else x.sum(axis=2)
-        demodulate(carriers, done.base, done.sums, ell, design.first, done.work, phasors[own], done.grams)
-        grams[own] = done.grams
-        return span
-
-    def sinusoid_jobs() -> Iterator[Callable[[], range]]:
-        for span in spans(design.groups):
-            x = design.signals(span)
-            yield partial(finish, source.job(x, 2 * ell, quiet_groups + span.start, stop), x, span)
-
-    stop = threading.Event()
-    with closing(in_order(sinusoid_jobs(), threads, stop)) as finished:
-        for span in finished:
-            report(2 * ell * (quiet_groups + span.stop), design.rollouts)
+    phasors = np.zeros((1 + design.groups, size), complex)
+    grams = np.empty((1 + design.groups, size, size))
+    grams[0] = long_gram[:size, :size]
+    _play_sinusoids(source, threads, report, phasors[1:], grams[1:])
     if not np.isfinite(grams[:, 0, 0]).all():
-        raise ValueError("the outputs overflow when squared: the plant is unstable, or needs smaller units")
-    return Statistics(design, phasors, grams, total)
+        raise ValueError(OVERFLOW)
+    return Statistics(design, phasors, grams, long_gram)

@@ -10,10 +10,10 @@ Shifting both lags by one changes a sum over t only at its two ends, so
 
 from repro.arrays import Floats, Ints
 from repro.kernels.jit import kernel
-from repro.kernels.lanes import LANES, WIDE_REGISTERS, add, fma, load, mul, splat, store
+from repro.kernels.lanes import LANES, WIDE_REGISTERS, fma, inlined, load, splat, store
 
 
-@kernel
+@inlined
 def _eight_lags(s: Floats, a: int, b: int, lag: int, first: int, stop: int, w: Floats, out: Floats) -> None:
     # The window of channel b slides through registers: two loads feed eight multiply-adds.
     t = first - lag
@@ -31,7 +31,7 @@ def _eight_lags(s: Floats, a: int, b: int, lag: int, first: int, stop: int, w: F
         q += len(s)
 
 
-@kernel
+@inlined
 def _four_lags(s: Floats, a: int, b: int, lag: int, first: int, stop: int, w: Floats, out: Floats) -> None:
     # For narrower registers, from which eight sums and their window would spill. The bits are the same.
     s0 = s1 = s2 = s3 = splat(0.0)
@@ -45,7 +45,7 @@ def _four_lags(s: Floats, a: int, b: int, lag: int, first: int, stop: int, w: Fl
         q += len(s)
 
 
-@kernel
+@inlined
 def _one_lag(s: Floats, a: int, b: int, lag: int, first: int, stop: int, w: Floats, out: Floats) -> None:
     # Two sums, so that one multiply-add need not wait for the last.
     even = odd = splat(0.0)
@@ -55,7 +55,7 @@ def _one_lag(s: Floats, a: int, b: int, lag: int, first: int, stop: int, w: Floa
     if (stop - first) % 2:
         even = fma(load(s, a, stop - 1), load(s, b, stop - 1 - lag), even)
     q = lag * len(s) + b
-    store(out, a, q, fma(add(even, odd), load(w, 0, 0), load(out, a, q)))
+    store(out, a, q, fma(even + odd, load(w, 0, 0), load(out, a, q)))
 
 
 @kernel
@@ -77,10 +77,11 @@ def accumulate(s: Floats, first: int, stop: int, weights: Floats, out: Floats) -
             for lag in range(lags - lags % 8, lags):
                 _one_lag(s, a, b, lag, first, stop, weights, out)
     plus = load(weights, 0, 0)
-    minus = mul(plus, splat(-1.0))
+    minus = -1.0 * plus
     for i in range(1, lags):
         for a in range(channels):
-            enters, leaves = mul(plus, load(s, a, first - i)), mul(minus, load(s, a, stop - i))
+            enters = plus * load(s, a, first - i)
+            leaves = minus * load(s, a, stop - i)
             p = i * channels + a
             for b in range(channels):
                 for j in range(i, lags):
@@ -97,7 +98,8 @@ def fold(sums: Floats, channels: int, gram: Floats) -> None:
         for column in range(size):
             total = 0.0
             for step in range(0, size - max(row, column), channels):
-                p, q = row + step, column + step
+                p = row + step
+                q = column + step
                 v = sums[p, q]
                 total += ((v[0] + v[1]) + (v[2] + v[3])) + ((v[4] + v[5]) + (v[6] + v[7]))
                 store(sums, p, q, splat(0.0))

@@ -3,17 +3,21 @@
 Each rollout is a base trajectory, shared by its ℓ repeats, plus a deviation. Only deviations
 are multiplied, so a signal far above the noise costs no digits, and the base is touched once
 a group. Cosine rollouts take the even lanes and rows, sine rollouts the odd ones.
+
+The three `add_` kernels add to `sums` (groups, 2, outputs, time), the deviations summed over the
+repeats, and to `grams` (groups, D, D), the Gram matrix of their windows from the time `first` on.
 """
 
 from typing import NamedTuple
 
-import numpy as np
-
-from repro.arrays import Complexes, Floats, Ints
+from repro.arrays import Floats
 from repro.kernels.gram import accumulate, fold
 from repro.kernels.jit import kernel
-from repro.kernels.lanes import LANES, add, load, splat, store
-from repro.kernels.noise import NoiseModel, noise_response
+from repro.kernels.lanes import LANES, fma, inlined, load, splat, store
+from repro.kernels.noise import Colouring, colour
+from repro.kernels.normals import Streams, fill_normals
+
+SUM_LANES = 2  # pseudo-rollouts that stand for the sum of the cosine rollouts and that of the sine rollouts
 
 
 class Workspace(NamedTuple):
@@ -27,34 +31,25 @@ class Workspace(NamedTuple):
     state: Floats  # (2, d)
 
 
-@kernel
-def sinusoids(circle: Complexes, j: Ints, channel: Ints, burn_in: int, x: Floats) -> None:
-    """Write the cosine and sine of each frequency j into x (groups, 2, inputs, time).
-
-    circle[i] = exp(2πi·i/T); indexing it keeps every period exact.
-    """
-    T = len(circle)
-    for group in range(len(j)):
-        phase = -burn_in * j[group] % T
-        cosine, sine = x[group, 0, channel[group]], x[group, 1, channel[group]]
-        for t in range(len(cosine)):
-            value = circle[np.uint64(phase)]
-            cosine[t], sine[t] = value.real, value.imag
-            phase += j[group]
-            phase -= T if phase >= T else 0
+@inlined
+def _use_lanes(live: int, weights: Floats) -> None:
+    for lane in range(LANES):
+        weights[0, 0, lane] = 1.0 if lane < live else 0.0
 
 
-@kernel
-def _take(work: Workspace, first: int) -> None:
-    y, totals = work.y, work.totals
-    store(work.weights, 0, 0, splat(1.0))
+@inlined
+def _take(work: Workspace, live: int, first: int) -> None:
+    y = work.y
+    totals = work.totals
+    _use_lanes(live, work.weights)
     accumulate(y, first, y.shape[1], work.weights, work.products)
+    weight = load(work.weights, 0, 0)
     for a in range(len(y)):
         for t in range(y.shape[1]):
-            store(totals, a, t, add(load(totals, a, t), load(y, a, t)))
+            store(totals, a, t, fma(load(y, a, t), weight, load(totals, a, t)))
 
 
-@kernel
+@inlined
 def _flush(work: Workspace, sums: Floats, gram: Floats) -> None:
     totals = work.totals
     fold(work.products, len(totals), gram)
@@ -68,92 +63,83 @@ def _flush(work: Workspace, sums: Floats, gram: Floats) -> None:
 
 @kernel
 def add_simulated(
-    rng: np.random.Generator,
-    model: NoiseModel,
-    rollouts: int,
-    first: int,
-    work: Workspace,
-    sums: Floats,
-    grams: Floats,
+    streams: Streams, colouring: Colouring, rollouts: int, first: int, work: Workspace, sums: Floats, grams: Floats
 ) -> None:
-    """Draw `rollouts` noise responses a group; add them to sums (groups, 2, outputs, time) and grams."""
+    """Draw `rollouts` noise responses for each group."""
     for group in range(len(grams)):
         for done in range(0, rollouts, LANES):
-            noise_response(rng, model, min(LANES, rollouts - done), work.z, work.state, work.y)
-            _take(work, first)
+            fill_normals(streams, 0, work.z)
+            colour(colouring, 0, work.z, work.state, work.y)
+            _take(work, rollouts - done, first)
         _flush(work, sums[group], grams[group])
 
 
 @kernel
 def add_recorded(outputs: Floats, base: Floats, first: int, work: Workspace, sums: Floats, grams: Floats) -> None:
-    """As `add_simulated`, for the deviations of outputs (groups, rollouts, outputs, time) from base."""
-    y, rollouts = work.y, outputs.shape[1]
+    """Take the deviations of outputs (groups, rollouts, outputs, time) from base."""
+    y = work.y
+    rollouts = outputs.shape[1]
     for group in range(len(grams)):
         for done in range(0, rollouts, LANES):
+            live = min(rollouts - done, LANES)
             for a in range(len(y)):
-                for lane in range(LANES):
+                for lane in range(live):
                     shared = base[group, lane & 1, a]
-                    own = outputs[group, done + lane, a] if done + lane < rollouts else shared
+                    own = outputs[group, done + lane, a]
                     for t in range(len(own)):
                         y[a, t, lane] = own[t] - shared[t]
-            _take(work, first)
+            _take(work, live, first)
         _flush(work, sums[group], grams[group])
 
 
+@inlined
+def _make_triangular(diagonal: Floats, column: int, start: int, z: Floats) -> None:
+    # Lane k becomes column `column` + k of Bartlett's factor: zeros, its diagonal entry, then the normals.
+    sources = len(z)
+    for lane in range(max(-column, 0), min(len(diagonal) - column, LANES)):
+        i = column + lane
+        for earlier in range(start * sources, i):
+            z[earlier % sources, earlier // sources, lane] = 0.0
+        z[i % sources, i // sources, lane] = diagonal[i]
+
+
 @kernel
-def demodulate(
-    carriers: Floats,
-    base: Floats,
-    sums: Floats,
-    ell: int,
+def add_pseudo_rollouts(
+    streams: Streams,
+    colouring: Colouring,
+    diagonals: Floats,
+    repeats: float,
     first: int,
     work: Workspace,
-    phasors: Complexes,
+    sums: Floats,
     grams: Floats,
 ) -> None:
-    """Split each group's windows into their part along the input, and the Gram matrix of the rest.
+    """Draw what 2·`repeats` noise responses would have added, from a few that have the same statistics.
 
-    With w = (mean cosine response) + i·(mean sine response) and the carrier e^{iωt} given as
-    (groups, 2, time), phasors[lag·n + a] is the average of w[a, t − lag]·e^{−iωt}. On return the
-    Gram matrix of the group's output windows is grams + ℓ·rows·Re(phasors phasorsᴴ).
+    The first two, times √repeats, are the two sums. The others are the columns of the triangular
+    factor of a Wishart matrix, whose diagonal is given for each group. Later columns start later.
     """
     y = work.y
-    n, width = len(y), y.shape[1]
-    rows, size = width - first, phasors.shape[1]
-    slips = np.empty(size, np.complex128)
-    for lane in range(LANES):
-        work.weights[0, 0, lane] = ell if lane < 2 else -1.0 / ell if lane < 4 else 0.0
+    outputs, width, _ = y.shape
+    columns = diagonals.shape[1]
     for group in range(len(grams)):
-        cos, sin = carriers[group, 0], carriers[group, 1]
-        for a in range(n):
-            level = 0j
-            for t in range(width):
-                y[a, t, 2], y[a, t, 3] = sums[group, 0, a, t], sums[group, 1, a, t]
-                y[a, t, 0] = base[group, 0, a, t] + y[a, t, 2] * (1.0 / ell)
-                y[a, t, 1] = base[group, 1, a, t] + y[a, t, 3] * (1.0 / ell)
-                if t >= first:
-                    level += complex(y[a, t, 0], y[a, t, 1]) * complex(cos[t], -sin[t])
-            level *= 1.0 / rows
-            # Taking the steady sinusoid out first leaves numbers of the size of the noise.
-            slip = 0j
-            for t in range(width):
-                steady = level * complex(cos[t], sin[t])
-                y[a, t, 0] -= steady.real
-                y[a, t, 1] -= steady.imag
-                if t >= first:
-                    slip += complex(y[a, t, 0], y[a, t, 1]) * complex(cos[t], -sin[t])
-            shift = 1 + 0j
-            for lag in range(size // n):
-                if lag:
-                    head, tail = first - lag, width - lag
-                    slip += complex(y[a, head, 0], y[a, head, 1]) * complex(cos[head], -sin[head])
-                    slip -= complex(y[a, tail, 0], y[a, tail, 1]) * complex(cos[tail], -sin[tail])
-                    shift = complex(cos[0], sin[0]) * complex(cos[lag], -sin[lag])
-                slips[lag * n + a] = shift * slip * (1.0 / rows)
-                phasors[group, lag * n + a] = shift * level + slips[lag * n + a]
-        accumulate(y, first, width, work.weights, work.products)
-        fold(work.products, n, grams[group])
-        for p in range(size):
-            for q in range(size):
-                overlap = slips[p].real * slips[q].real + slips[p].imag * slips[q].imag
-                grams[group, p, q] -= ell * rows * overlap
+        cleared = 0
+        for column in range(-SUM_LANES, columns, LANES):
+            start = max(column, 0) // len(work.z)
+            for a in range(outputs):
+                for t in range(cleared, start):
+                    store(y, a, t, splat(0.0))
+            cleared = start
+
+            fill_normals(streams, start, work.z)
+            _make_triangular(diagonals[group], column, start, work.z)
+            colour(colouring, start, work.z, work.state, y)
+            _use_lanes(columns - column, work.weights)
+            accumulate(y, max(first, start), width, work.weights, work.products)
+            if column < 0:
+                scale = repeats**0.5
+                for a in range(outputs):
+                    for t in range(width):
+                        sums[group, 0, a, t] += scale * y[a, t, 0]
+                        sums[group, 1, a, t] += scale * y[a, t, 1]
+        fold(work.products, outputs, grams[group])

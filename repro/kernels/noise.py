@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from repro.arrays import Floats
-from repro.kernels.jit import kernel
-from repro.kernels.lanes import LANES, add, fma, load, mul, splat, store
+from repro.kernels.lanes import fma, inlined, load, splat, store
 
 
 class NoiseModel(NamedTuple):
@@ -22,78 +21,99 @@ class NoiseModel(NamedTuple):
     process: Floats
 
 
-@kernel
-def _draw(rng: np.random.Generator, live: int, z: Floats) -> None:
-    if live == LANES:
-        flat = z.reshape(-1)
-        for i in range(len(flat)):
-            flat[i] = rng.standard_normal()
-        return
-    for q in range(len(z)):
-        for t in range(z.shape[1]):
-            store(z, q, t, splat(0.0))
-            for lane in range(live):
-                z[q, t, lane] = rng.standard_normal()
+class Colouring(NamedTuple):
+    """A causal map from independent normals z to a rollout's noise response y, starting from rest:
+
+        y[t] = Σ h[i] y[t−1−i] + C s[t] + to_output[t] @ z[t],        s[t+1] = A s[t] + to_state[t] @ z[t].
+
+    The last `to_output` and `to_state` hold for all later times. Before the recursion, the first
+    normals, in order of time and then of source, are multiplied by the lower triangle `head`.
+    """
+
+    head: Floats
+    h: Floats  # (taps, outputs, outputs)
+    A: Floats
+    C: Floats
+    to_output: Floats  # (times, outputs, sources)
+    to_state: Floats  # (times, states, sources)
 
 
-@kernel
-def _scalar_recursion(h: Floats, sigma: float, y: Floats) -> None:
-    # In place, from normals to outputs. The four newest lags stay in registers; older ones go into two sums.
-    taps = len(h)
-    h0, h1 = splat(h[0, 0, 0] if taps > 0 else 0.0), splat(h[1, 0, 0] if taps > 1 else 0.0)
-    h2, h3 = splat(h[2, 0, 0] if taps > 2 else 0.0), splat(h[3, 0, 0] if taps > 3 else 0.0)
+@inlined
+def _mix_head(head: Floats, start: int, z: Floats) -> None:
+    sources = len(z)
+    # Last row first, so that each row still finds the unmixed normals before it.
+    for i in range(len(head) - 1, start * sources - 1, -1):
+        total = splat(0.0)
+        for j in range(start * sources, i + 1):
+            total = fma(splat(head[i, j]), load(z, j % sources, j // sources), total)
+        store(z, i % sources, i // sources, total)
+
+
+@inlined
+def _tap(h: Floats, i: int) -> float:
+    return h[i, 0, 0] if i < len(h) else 0.0
+
+
+@inlined
+def _scalar_recursion(h: Floats, to_output: Floats, start: int, z: Floats, y: Floats) -> None:
+    # The four newest lags stay in registers. Older ones go into two sums, so that neither waits long.
+    h0 = splat(_tap(h, 0))
+    h1 = splat(_tap(h, 1))
+    h2 = splat(_tap(h, 2))
+    h3 = splat(_tap(h, 3))
     y0 = y1 = y2 = y3 = splat(0.0)
-    for t in range(y.shape[1]):
-        total = mul(splat(sigma), load(y, 0, t))
-        if taps > 4:
-            other, i = splat(0.0), min(taps, t) - 1
+    for t in range(start, y.shape[1]):
+        total = to_output[np.uint64(min(t, len(to_output) - 1)), 0, 0] * load(z, 0, t)
+        if len(h) > 4:
+            other = splat(0.0)
+            i = min(len(h), t - start) - 1
             while i > 4:
                 total = fma(splat(h[np.uint64(i), 0, 0]), load(y, 0, t - 1 - i), total)
                 other = fma(splat(h[np.uint64(i - 1), 0, 0]), load(y, 0, t - i), other)
                 i -= 2
             if i == 4:
                 total = fma(splat(h[4, 0, 0]), load(y, 0, t - 5), total)
-            total = add(total, other)
-        y0, y1, y2, y3 = fma(h0, y0, fma(h1, y1, fma(h2, y2, fma(h3, y3, total)))), y0, y1, y2
-        store(y, 0, t, y0)
+            total = total + other
+        newest = fma(h0, y0, fma(h1, y1, fma(h2, y2, fma(h3, y3, total))))
+        store(y, 0, t, newest)
+        y0, y1, y2, y3 = newest, y0, y1, y2
 
 
-@kernel
-def _general_recursion(model: NoiseModel, z: Floats, state: Floats, y: Floats) -> None:
-    h, output, A, C, process = model
-    d, measured = len(A), output.shape[1]
-    for i in range(d):
-        store(state, 1, i, splat(0.0))
-    for t in range(y.shape[1]):
-        now = t & 1
-        for i in range(d):
-            total = splat(0.0)
-            for q in range(process.shape[1]):
-                total = fma(splat(process[i, q]), load(z, measured + q, t), total)
-            for j in range(d):
-                total = fma(splat(A[i, j]), load(state, 1 - now, j), total)
-            store(state, now, i, total)
+@inlined
+def _general_recursion(colouring: Colouring, start: int, z: Floats, state: Floats, y: Floats) -> None:
+    _, h, A, C, to_output, to_state = colouring
+    for i in range(len(A)):
+        store(state, start & 1, i, splat(0.0))
+    for t in range(start, y.shape[1]):
+        now = t & 1  # the two rows of `state` take turns
+        gains = min(t, len(to_output) - 1)
         for a in range(len(y)):
             total = splat(0.0)
-            for q in range(measured):
-                total = fma(splat(output[a, q]), load(z, q, t), total)
-            for j in range(d):
+            for q in range(len(z)):
+                total = fma(splat(to_output[gains, a, q]), load(z, q, t), total)
+            for j in range(len(A)):
                 total = fma(splat(C[a, j]), load(state, now, j), total)
-            for i in range(min(len(h), t) - 1, -1, -1):
+            for i in range(min(len(h), t - start) - 1, -1, -1):
                 for b in range(len(y)):
                     total = fma(splat(h[i, a, b]), load(y, b, t - 1 - i), total)
             store(y, a, t, total)
+        for i in range(len(A)):
+            total = splat(0.0)
+            for q in range(len(z)):
+                total = fma(splat(to_state[gains, i, q]), load(z, q, t), total)
+            for j in range(len(A)):
+                total = fma(splat(A[i, j]), load(state, now, j), total)
+            store(state, 1 - now, i, total)
 
 
-@kernel
-def noise_response(rng: np.random.Generator, model: NoiseModel, live: int, z: Floats, state: Floats, y: Floats) -> None:
-    """Fill the first `live` lanes of y with fresh rollouts from rest, and the others with zeros.
+@inlined
+def colour(colouring: Colouring, start: int, z: Floats, state: Floats, y: Floats) -> None:
+    """Write y from the time `start` on, for normals z (sources, time) that are taken as zero before it.
 
-    Scratch lane buffers: z is (noise sources, time), output noise first; state is (2, d).
+    `state` is a scratch lane buffer (2, states). With one source, one output and no state, z may be y itself.
     """
-    if len(model.A) == 0 and model.output.size == 1:
-        _draw(rng, live, y)
-        _scalar_recursion(model.h, model.output[0, 0], y)
+    _mix_head(colouring.head, start, z)
+    if len(colouring.A) == 0 and len(z) == 1 and len(y) == 1:
+        _scalar_recursion(colouring.h, colouring.to_output, start, z, y)
     else:
-        _draw(rng, live, z)
-        _general_recursion(model, z, state, y)
+        _general_recursion(colouring, start, z, state, y)

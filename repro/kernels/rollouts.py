@@ -8,9 +8,15 @@ from repro.kernels.jit import kernel
 _TILE = 1024  # samples that stay in the first-level cache while every tap passes over them
 
 
-@kernel
 def add_noise(rng: np.random.Generator, factor: Floats, y: Floats) -> None:
     """y[k, :, t] += factor @ z, with fresh standard normals z for every k and t."""
+    # Compiled code takes neither the GIL nor the lock with which NumPy lets threads share a generator.
+    with rng.bit_generator.lock:
+        _add_noise(rng, factor, y)
+
+
+@kernel
+def _add_noise(rng: np.random.Generator, factor: Floats, y: Floats) -> None:
     for k in range(y.shape[0]):
         for q in range(factor.shape[1]):
             for t in range(y.shape[2]):
@@ -25,13 +31,16 @@ def _add_taps(taps: Floats, delay: int, source: Floats, target: Floats, start: i
     # Four taps a pass, once they all reach into the signal, to save loads and stores.
     while i + 4 <= len(taps) and start >= delay + i + 3:
         w0, w1, w2, w3 = taps[i], taps[i + 1], taps[i + 2], taps[i + 3]
-        past, out = source[start - delay - i - 3 :], target[start:stop]
+        past = source[start - delay - i - 3 :]
+        out = target[start:stop]
         for t in range(len(out)):
             out[t] += w0 * past[t + 3] + w1 * past[t + 2] + w2 * past[t + 1] + w3 * past[t]
         i += 4
     for lag in range(delay + i, min(delay + len(taps), stop)):
-        begin, weight = max(start, lag), taps[lag - delay]
-        past, out = source[begin - lag :], target[begin:stop]
+        begin = max(start, lag)
+        weight = taps[lag - delay]
+        past = source[begin - lag :]
+        out = target[begin:stop]
         for t in range(len(out)):
             out[t] += weight * past[t]
 
@@ -51,7 +60,8 @@ def add_convolution(taps: Floats, delay: int, x: Floats, y: Floats) -> None:
 def _single_steps(h: Floats, start: int, stop: int, y: Floats) -> None:
     for t in range(start, stop):
         for a in range(len(y)):
-            total, other = y[a, t], 0.0
+            total = y[a, t]
+            other = 0.0
             for b in range(len(y)):
                 # Oldest lag first and in two sums, so that little waits for the previous output.
                 i = min(len(h), t) - 1
@@ -73,7 +83,8 @@ def _fourfold_steps(h: Floats, start: int, stop: int, y: Floats) -> None:
         s0, s1, s2, s3 = y[t], y[t + 1], y[t + 2], y[t + 3]
         v0, v1, v2 = past[0], past[1], past[2]
         for i in range(3, taps):
-            w, v3 = h[np.uint64(taps + 2 - i)], past[np.uint64(i)]
+            w = h[np.uint64(taps + 2 - i)]
+            v3 = past[np.uint64(i)]
             s0, s1, s2, s3 = s0 + w * v0, s1 + w * v1, s2 + w * v2, s3 + w * v3
             v0, v1, v2 = v1, v2, v3
         s0 = s0 + h[2] * v0 + h[1] * v1 + h[0] * v2
@@ -87,7 +98,9 @@ def _fourfold_steps(h: Floats, start: int, stop: int, y: Floats) -> None:
 def feed_back(h: Floats, start: int, y: Floats) -> None:
     """y[t] += Σ h[i] @ y[t − 1 − i], in place and in order of time, from `start` on."""
     _, outputs, length = y.shape
-    begin = min(max(start, len(h)), length) if outputs == 1 and len(h) >= 3 else length
+    begin = length  # of the stretch that is taken four samples at a time
+    if outputs == 1 and len(h) >= 3:
+        begin = min(max(start, len(h)), length)
     end = length - (length - begin) % 4
     for k in range(len(y)):
         _single_steps(h, start, begin, y[k])
@@ -96,13 +109,21 @@ def feed_back(h: Floats, start: int, y: Floats) -> None:
         _single_steps(h, end, length, y[k])
 
 
-@kernel
 def add_state_response(
     rng: np.random.Generator, A: Floats, B: Floats, C: Floats, process: Floats, x: Floats, y: Floats
 ) -> None:
     """y[t] += C s[t], where s[t] = A s[t−1] + B x[t−1] + process @ z[t], from rest."""
+    with rng.bit_generator.lock:
+        _add_state_response(rng, A, B, C, process, x, y)
+
+
+@kernel
+def _add_state_response(
+    rng: np.random.Generator, A: Floats, B: Floats, C: Floats, process: Floats, x: Floats, y: Floats
+) -> None:
     d = len(A)
-    state, following = np.empty(d), np.empty(d)
+    state = np.empty(d)
+    following = np.empty(d)
     for k in range(y.shape[0]):
         for i in range(d):
             state[i] = 0.0

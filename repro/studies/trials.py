@@ -8,7 +8,7 @@ import numpy as np
 from repro.algorithm1.design import Design
 from repro.algorithm1.estimators import minimax_problems, pooled_fit
 from repro.algorithm1.solvers import solve
-from repro.algorithm1.sources import Simulator
+from repro.algorithm1.sources import known_source
 from repro.algorithm1.statistics import Statistics, collect
 from repro.arrays import Floats
 from repro.arx.runs import lagged_gram
@@ -27,13 +27,15 @@ def design_for(plant: KnownSystem, r: int, ell: int, c: int = 26, burn_in: int =
     return Design.checked(r, ell, c, max(burn_in, r), plant.inputs)
 
 
-def experiment(rng: np.random.Generator, plant: KnownSystem, design: Design) -> Statistics:
-    return collect(Simulator(plant, design, rng))
+def experiment(rng: np.random.Generator, plant: KnownSystem, design: Design, sampler: str = "auto") -> Statistics:
+    return collect(known_source(plant, design, rng, sampler))
 
 
-def both_filters(rng: np.random.Generator, plant: KnownSystem, design: Design) -> dict[str, ARSystem]:
+def both_filters(
+    rng: np.random.Generator, plant: KnownSystem, design: Design, sampler: str = "auto"
+) -> dict[str, ARSystem]:
     """Algorithm 1 and pooled least squares, on the same rollouts."""
-    statistics = experiment(rng, plant, design)
+    statistics = experiment(rng, plant, design, sampler)
     pooled = pooled_fit(statistics)
     theta = np.column_stack([solve(problem).theta for problem in minimax_problems(statistics)])
     return {
@@ -56,21 +58,23 @@ class MethodErrors(NamedTuple):
     ols: PredictionError
 
 
-def method_filters(rng: np.random.Generator, plant: KnownSystem, design: Design) -> MethodFilters:
+def method_filters(
+    rng: np.random.Generator, plant: KnownSystem, design: Design, sampler: str = "auto"
+) -> MethodFilters:
     """Algorithm 1 and pooled least squares, on the same rollouts."""
-    return MethodFilters(**both_filters(rng, plant, design))
+    return MethodFilters(**both_filters(rng, plant, design, sampler))
 
 
-def method_errors(rng: np.random.Generator, plant: KnownSystem, design: Design) -> MethodErrors:
+def method_errors(rng: np.random.Generator, plant: KnownSystem, design: Design, sampler: str = "auto") -> MethodErrors:
     """A trial: ε₁ and ε₂ of both methods."""
-    filters = method_filters(rng, plant, design)
+    filters = method_filters(rng, plant, design, sampler)
     return MethodErrors(prediction_error(filters.minimax, plant), prediction_error(filters.ols, plant))
 
 
-def errors(rng: np.random.Generator, plant: KnownSystem, design: Design) -> dict[str, float]:
+def errors(rng: np.random.Generator, plant: KnownSystem, design: Design, sampler: str = "auto") -> dict[str, float]:
     """eps1 under each method's name, and eps2 under "<name> eps2"."""
     found = {}
-    for method, system in both_filters(rng, plant, design).items():
+    for method, system in both_filters(rng, plant, design, sampler).items():
         error = prediction_error(system, plant)
         found[method], found[f"{method} eps2"] = error.eps1, error.eps2
     return found

@@ -1,0 +1,109 @@
+"""Standard normals, sixteen at a time: an SFC64 generator in each lane, and the Box–Muller transform.
+
+From independent uniforms u and φ, √(−2 ln u)·(cos φ, sin φ) are two independent normals. The logarithm,
+sine and cosine are power series, cut where the next term is below the rounding of a double. With
+64 bits in u the largest radius is 9.49, which a true pair of normals exceeds once in 10¹⁹ draws.
+"""
+
+import math
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from repro.arrays import Floats
+from repro.kernels.lanes import (
+    LANES,
+    Lanes,
+    Words,
+    bits_of,
+    fma,
+    from_bits,
+    inlined,
+    load,
+    splat,
+    sqrt,
+    store,
+    to_double,
+)
+
+Streams: TypeAlias = NDArray[np.uint64]  # a lane buffer (1, 4): the words a, b, c and the counter of SFC64
+
+_FRACTION_BITS = 52
+_FRACTION = 2**_FRACTION_BITS - 1
+_SIGN_BIT = 63
+_EXPONENT_BIAS = 1023
+_ONE = _EXPONENT_BIAS << _FRACTION_BITS
+_ROOT_HALF = int(np.float64(math.sqrt(0.5)).view(np.int64))
+_LN_2 = math.log(2)
+
+# Series in x², highest power first: of artanh(x)/x for |x| ≤ 0.172, and of sin(x)/x and cos x for |x| ≤ π/4.
+_ARTANH = tuple(1 / (2 * k + 1) for k in reversed(range(10)))
+_SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in reversed(range(8)))
+_COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in reversed(range(9)))
+
+
+def new_streams(rng: np.random.Generator) -> Streams:
+    """Eight generators, each with 256 bits of its own from `rng`. Uniform states need no warming up."""
+    return rng.integers(2**64, size=(1, 4, LANES), dtype=np.uint64)
+
+
+@inlined
+def next_words(streams: Streams) -> Words:
+    """One step of SFC64 in each lane."""
+    a = load(streams, 0, 0)
+    b = load(streams, 0, 1)
+    c = load(streams, 0, 2)
+    counter = load(streams, 0, 3)
+    result = a + b + counter
+    rotated = (c << 24) ^ (c >> 40)
+    store(streams, 0, 0, b ^ (b >> 11))
+    store(streams, 0, 1, c + (c << 3))
+    store(streams, 0, 2, rotated + result)
+    store(streams, 0, 3, counter + 1)
+    return result
+
+
+@inlined
+def _series(coefficients: tuple[float, ...], square: Lanes) -> Lanes:
+    total = splat(coefficients[0])
+    for k in range(1, len(coefficients)):
+        total = fma(total, square, splat(coefficients[k]))
+    return total
+
+
+@inlined
+def box_muller(radius_words: Words, angle_words: Words) -> tuple[Lanes, Lanes]:
+    """Two normals a lane from two uniform words."""
+    # u = 2^exponent·m with √½ ≤ m < √2, and ln m = 2·artanh((m − 1)/(m + 1)).
+    u = (to_double(radius_words) + 0.5) * 2.0**-64
+    shifted = bits_of(u) + (_ONE - _ROOT_HALF)
+    exponent = to_double(shifted >> _FRACTION_BITS) - _EXPONENT_BIAS
+    m = from_bits((shifted & _FRACTION) + _ROOT_HALF)
+    ratio = (m - 1.0) / (m + 1.0)
+    log_u = exponent * _LN_2 + 2.0 * ratio * _series(_ARTANH, ratio * ratio)
+    radius = sqrt(-2.0 * log_u)
+
+    # The top 52 bits place the angle within ±π/4.
+    one_to_two = from_bits((angle_words >> (64 - _FRACTION_BITS)) + _ONE)
+    angle = (one_to_two - 1.5) * (math.pi / 2)
+    cosine = bits_of(_series(_COSINE, angle * angle))
+    sine = bits_of(angle * _series(_SINE, angle * angle))
+
+    # The lowest two choose the quarter of the circle: bit 0 changes both signs, and bit 1 swaps the axes.
+    radius = from_bits(bits_of(radius) ^ (angle_words << _SIGN_BIT))
+    swap = (cosine ^ sine) & (0 - ((angle_words >> 1) & 1))
+    return radius * from_bits(cosine ^ swap), radius * from_bits(sine ^ swap)
+
+
+@inlined
+def fill_normals(streams: Streams, start: int, z: Floats) -> None:
+    """Fill the lane buffer z (sources, time) from the time `start` on."""
+    width = z.shape[1]
+    for source in range(len(z)):
+        for t in range(start, width, 2):
+            radius_words = next_words(streams)
+            first, second = box_muller(radius_words, next_words(streams))
+            store(z, source, t, first)
+            if t + 1 < width:
+                store(z, source, t + 1, second)
