@@ -1,0 +1,92 @@
+"""Families of cases in which one quantity varies. A bound that lacks a factor needs a growing constant along one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from repro.studies.guarantee import CORRECTED, Case, Form, Trials, run_cases, unrolled_norm
+from repro.studies.plants import reference
+from repro.sweeps.intervals import Mean, exponent, geometric_mean
+from repro.sweeps.runner import Runner
+from repro.systems.autoregressive import ARSystem
+
+# At this ℓ the logarithm Λ hardly varies with r or c, so it cannot hide a power of them.
+HUGE_ELL = 10**12
+ELLS = (2, 2 * 10**3, 2 * 10**6, 2 * 10**9)
+SCALES = (1e-4, 1e-2, 1.0, 1e2, 1e4)
+POLE_RADII = (0.9, 0.97, 0.99, 0.997)
+TRIALS = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    """Runs of Algorithm 1 at each size of the quantity that `name` gives."""
+
+    name: str
+    sizes: Sequence[float]
+    members: Sequence[Trials]
+
+    def needed_for_eps1(self, form: Form = CORRECTED) -> list[Mean]:
+        """The C₁ that a typical run of each member needs."""
+        return [geometric_mean(member.eps1 / member.bounds(form=form).eps1) for member in self.members]
+
+    def needed_for_eps2(self, form: Form = CORRECTED) -> list[Mean]:
+        """The C₂ that a typical run of each member needs."""
+        return [geometric_mean(member.eps2 / member.bounds(form=form).eps2) for member in self.members]
+
+    def growth(self, form: Form = CORRECTED) -> tuple[Mean, Mean]:
+        """The exponents with which C₁ and C₂ must grow. No choice of constants changes them."""
+        return exponent(self.sizes, self.needed_for_eps1(form)), exponent(self.sizes, self.needed_for_eps2(form))
+
+
+class Families(NamedTuple):
+    """One family for each quantity in the bounds."""
+
+    ell: Family
+    r: Family
+    c: Family
+    sigma: Family
+    unrolled: Family
+
+
+def along_ell(run: Runner) -> Family:
+    """Nine decades of ℓ."""
+    cases = [Case(reference(), r=2, ell=ell) for ell in ELLS]
+    return Family("ℓ", ELLS, run_cases(run, cases, 3 * TRIALS))
+
+
+def along_r(run: Runner) -> Family:
+    """Longer filters, with T = 26r. Errors vary less as r grows, so fewer trials do."""
+    orders = (4, 8, 16, 32)[: run.pick(2, 3, 4, 4)]
+    cases = [Case(reference(), r, HUGE_ELL) for r in orders]
+    trials = (480, 60, 80, 12)[: len(orders)]
+    return Family("r", orders, run_cases(run, cases, trials))
+
+
+def along_c(run: Runner) -> Family:
+    """More frequencies and longer rollouts for the same filter."""
+    sizes = (26, 52, 104, 208, 416)[: run.pick(3, 4, 4, 5)]
+    cases = [Case(reference(), r=2, ell=HUGE_ELL, c=c) for c in sizes]
+    trials = (400, 60, 40, 80, 12)[: len(sizes)]
+    return Family("c", sizes, run_cases(run, cases, trials))
+
+
+def along_sigma(run: Runner) -> Family:
+    """g* and σ together, which changes only the units of y."""
+    cases = [Case(reference(sigma, gain=sigma), r=2, ell=8) for sigma in SCALES]
+    return Family("σ", SCALES, run_cases(run, cases, TRIALS))
+
+
+def along_unrolled_norm(run: Runner) -> Family:
+    """A sharpening resonance at ω = π/2, which lies between two tested frequencies since T = 78.
+
+    ‖H*‖∞ < 1 throughout, as the paper assumes.
+    """
+    plants = [ARSystem([1.0], [0.0, -(radius**2)], sigma=0.01) for radius in POLE_RADII]
+    cases = [Case(plant, r=3, ell=8) for plant in plants]
+    return Family("‖H*_unr‖∞", [unrolled_norm(plant) for plant in plants], run_cases(run, cases, 3 * TRIALS))
+
+
+def all_families(run: Runner) -> Families:
+    """Run every family."""
+    return Families(along_ell(run), along_r(run), along_c(run), along_sigma(run), along_unrolled_norm(run))
