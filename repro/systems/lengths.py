@@ -1,6 +1,7 @@
 """How long is long enough: the sufficient length R(ε) of Definition 2.5, and burn-in."""
 
 import math
+import numbers
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,46 +14,100 @@ from repro.validation import real_array
 
 LONGEST_BURN_IN = 2**22
 
+# Coefficients above this would overflow when a norm squares them.
+_LARGEST_COEFFICIENT = 1e150
+# Stands for an infinite length, which the minimiser cannot take.
+_ENDLESS = 1e100
+# Values of ln((γ − ρ)/(1 − γ)) to try first. This scale stretches both ends of ρ < γ < 1.
+_POSITIONS = np.linspace(-16.0, 8.0, 13)
+_FEWEST_TAPS = 256
+# A stretch of an impulse response is negligible at this share of the tolerance.
+_NEGLIGIBLE = 1e-3
+
 
 def scaled_norm(b: Floats, a: Floats, gamma: float) -> float:
     """‖F(γz)‖∞ for F = b/a."""
     with np.errstate(over="ignore", invalid="ignore"):
-        b, a = (p * gamma ** -np.arange(len(p), dtype=float) for p in (b, a))
-    return hinf_norm(b, a) if np.abs(np.concatenate([b, a])).max() < 1e150 else math.inf
+        scaled_b = b * gamma ** -np.arange(len(b), dtype=float)
+        scaled_a = a * gamma ** -np.arange(len(a), dtype=float)
+    if np.abs(np.concatenate([scaled_b, scaled_a])).max() < _LARGEST_COEFFICIENT:
+        return hinf_norm(scaled_b, scaled_a)
+    return math.inf
 
 
 def sufficient_length(b: ArrayLike, a: ArrayLike, eps: float) -> int:
-    """R(ε) = ⌈inf over ρ < γ < 1 of ln(‖F(γz)‖∞ / (ε(1−γ))) / (1−γ)⌉, and at least 0.
+    """The sufficient length R(ε) of Definition 2.5, for the filter F = b/a with pole radius ρ.
 
-    From tap R(ε) on, the impulse response of F = b/a sums to at most ε in absolute value.
+    R(ε) = ⌈inf over ρ < γ < 1 of ln(‖F(γz)‖∞ / (ε(1−γ))) / (1−γ)⌉, and at least 0.
+
+    Parameters
+    ----------
+    b : array_like, shape (taps,)
+        The numerator's coefficients in z⁻¹, as `scipy.signal.lfilter` takes them.
+    a : array_like, shape (order + 1,)
+        The denominator's.
+    eps : float
+        The tolerance ε, in the units of the filter's taps.
+
+    Returns
+    -------
+    int
+        A tap from which on the impulse response sums to at most ε in absolute value (Lemma 2.6).
+
+    Raises
+    ------
+    ValueError
+        If `eps` is not a positive number, the coefficients are not finite and 1-D, or the filter is unstable.
+
+    Examples
+    --------
+    The taps of this filter are 0.5ᵏ, so eight would do.
+
+    >>> sufficient_length([1], [1, -0.5], 0.01)
+    18
     """
     from scipy.optimize import minimize_scalar
 
-    if not 0 < eps < math.inf:
+    if not isinstance(eps, numbers.Real) or not 0 < float(eps) < math.inf:
         raise ValueError(f"eps must be positive and finite, not {eps!r}")
     if not is_stable(a):
         raise ValueError("the filter is unstable, so no length is sufficient")
-    b, a = np.atleast_1d(real_array(b, "b")), np.atleast_1d(real_array(a, "a"))
+    b = np.atleast_1d(real_array(b, "b"))
+    a = np.atleast_1d(real_array(a, "a"))
+    if b.ndim != 1:
+        raise ValueError(f"b must be 1-D coefficients in z⁻¹, not of shape {b.shape}")
     if not b.any():
         return 0
     radius = float(np.abs(np.roots(a)).max(initial=0.0))
+    # The filter's size is kept apart as a logarithm, so that its units cannot cause an overflow.
+    size = np.abs(b).max()
+    log_size = math.log(size) - math.log(abs(a[0]))
+    unit_b = b / size
+    unit_a = a / a[0]
 
     def length(position: float) -> float:
-        gap = (1 - radius) / (1 + math.exp(position))  # 1 − γ, with both ends stretched out
-        return min((math.log(scaled_norm(b, a, 1 - gap)) - math.log(eps) - math.log(gap)) / gap, 1e100)
+        gap = (1 - radius) / (1 + math.exp(position))  # 1 − γ
+        log_norm = log_size + math.log(scaled_norm(unit_b, unit_a, 1 - gap))
+        return min((log_norm - math.log(eps) - math.log(gap)) / gap, _ENDLESS)
 
-    grid = np.linspace(-16.0, 8.0, 13)
-    values = [length(position) for position in grid]
-    start = grid[np.argmin(values)]
-    best = minimize_scalar(length, bounds=(start - 2, start + 2), method="bounded", options={"xatol": 1e-3})
-    return max(math.ceil(min(best.fun, *values)), 0)
+    lengths = [length(position) for position in _POSITIONS]
+    start = _POSITIONS[np.argmin(lengths)]
+    step = _POSITIONS[1] - _POSITIONS[0]
+    refined = minimize_scalar(length, bounds=(start - step, start + step), method="bounded", options={"xatol": 1e-3})
+    return max(math.ceil(min(refined.fun, *lengths)), 0)
 
 
 def prescribed_burn_in(system: ARSystem, r: int, ell: int, T: int, delta: float) -> int:
-    """The burn-in of Theorem 3.1, as printed."""
-    b, a = (p[:, 0, 0] for p in system.polynomials())
-    tolerance = delta / (4 * np.abs(a[:T]).sum() ** 2 * math.sqrt(ell * T))
-    return max(sufficient_length(1.0, a, tolerance / T), sufficient_length(b[1:], a, tolerance / math.sqrt(T)))
+    """The burn-in of Theorem 3.1, as printed. Its cℓr is ℓT, so r enters only through T.
+
+    L = max{R_{H_unr}(δ/(4KT√(ℓT))), R_{H_unr·G}(δ/(4K√(ℓT·T)))}, where K = (1 + Σ_{t ≤ T−2} |h(t)|)².
+    """
+    b, a = (polynomial[:, 0, 0] for polynomial in system.polynomials())
+    K = np.abs(a[:T]).sum() ** 2
+    tolerance = delta / (4 * K * math.sqrt(ell * T))
+    for_noise = sufficient_length(1.0, a, tolerance / T)
+    for_input = sufficient_length(b[1:], a, tolerance / math.sqrt(T))
+    return max(for_noise, for_input)
 
 
 def sufficient_burn_in(system: KnownSystem, r: int, ell: int, T: int, delta: float = 0.01) -> int:
@@ -60,8 +115,10 @@ def sufficient_burn_in(system: KnownSystem, r: int, ell: int, T: int, delta: flo
 
     These are the tolerances of Theorem 3.1, repaired: the mean is measured in units of σ, the
     window is T + r samples and starts r steps earlier. The tails that R(ε) bounds are summed exactly.
+    The result does not depend on the units of the outputs.
     """
-    form, window = system.innovation_form(), T + r
+    form = system.innovation_form()
+    window = T + r
     h = system.h if isinstance(system, ARSystem) else system.kalman_filter(window).h
     # In units of the innovation, several outputs are treated as one is.
     colour = np.linalg.cholesky(form.noise)
@@ -70,20 +127,27 @@ def sufficient_burn_in(system: KnownSystem, r: int, ell: int, T: int, delta: flo
     def sizes(taps: Floats) -> Floats:
         return np.asarray(np.linalg.norm(whiten @ taps, axis=(1, 2)))
 
-    K = (1 + sizes(h.reshape(len(h), *colour.shape) @ colour)[: window - 1].sum()) ** 2
+    feedback = sizes(h.reshape(len(h), *colour.shape) @ colour)
+    K = (1 + feedback[: window - 1].sum()) ** 2
     tolerance = delta / (4 * K * math.sqrt(ell * T * system.inputs * system.outputs))
-    length = max(256, 4 * len(form.A))
-    while length <= LONGEST_BURN_IN and system.pole_radius**LONGEST_BURN_IN < tolerance:
+    radius = system.pole_radius
+    can_settle = radius < 1 and radius**LONGEST_BURN_IN < tolerance
+    length = max(_FEWEST_TAPS, 4 * len(form.A))
+    while can_settle and length <= LONGEST_BURN_IN:
         from_input, from_noise = form.impulse_responses(2 * length)
-        excess = np.maximum(
-            np.cumsum(sizes(from_input[1:])[::-1])[::-1] * math.sqrt(window),
-            np.cumsum(sizes(from_noise[:-1] @ colour)[::-1])[::-1] * window,
-        )
+        input_tails = _tail_sums(sizes(from_input[1:]))
+        noise_tails = _tail_sums(sizes(from_noise[:-1] @ colour))
+        excess = np.maximum(input_tails * math.sqrt(window), noise_tails * window)
         # The second half stands in for all that follows it, once it is negligible.
-        if excess[length] < 1e-3 * tolerance:
+        if excess[length] < _NEGLIGIBLE * tolerance:
             return r + int(np.argmax(excess <= tolerance))
         length *= 2
     raise ValueError(
-        f"the plant settles too slowly (a pole has modulus {system.pole_radius:.9g}): a sufficient burn-in "
+        f"the plant settles too slowly (a pole has modulus {radius:.9g}): a sufficient burn-in "
         f"is over {LONGEST_BURN_IN:,} steps; pass burn_in to choose a shorter one"
     )
+
+
+def _tail_sums(sizes: Floats) -> Floats:
+    """For each index, the sum from there to the end."""
+    return np.cumsum(sizes[::-1])[::-1]
