@@ -1,0 +1,79 @@
+import dataclasses
+
+import numpy as np
+import pytest
+from corollary_markers import CUT, limit, marked
+
+from repro.algorithm1.design import Design
+from repro.claims import kalman_corollary as claim
+from repro.studies import kalman_learning
+from repro.studies.cut_filter import Cut, first_taps
+from repro.studies.guarantee import Bounds, settled
+from repro.studies.plants import scalar_state, whole_filter
+from repro.systems.norms import hinf_norm
+
+
+def test_the_bounds_by_hand():
+    assert claim.limit_bounds(CUT) == pytest.approx((165, 5 / np.sqrt(8)))
+    assert claim.linear_bounds(CUT) == pytest.approx((75, 5 / np.sqrt(8)))
+    assert claim.long_filter_bounds(CUT, Bounds(7, 10)) == pytest.approx((7 + 5 * (1 + 12), 15 + 1.25))
+
+
+def test_the_largest_tau_by_hand():
+    samples = 3 * (2 * 52 + 2) * (7 + 52 + 1)
+    assert claim.largest_tau(4, Design(r=2, ell=3, T=52, burn_in=7)) == pytest.approx(0.8 / np.sqrt(samples))
+
+
+@pytest.mark.parametrize(("plant", "ell"), claim.LONG_FILTER_CASES)
+def test_part_1_is_tried_at_the_least_r_that_it_allows(plant, ell):
+    def allowed(cut):
+        return cut.tau <= claim.largest_tau(cut.sigma, settled(first_taps(plant, cut.r), cut.r, ell))
+
+    cut = claim.shortest_cut(None, plant, ell)
+    assert allowed(cut)
+    assert not allowed(Cut.of(plant, cut.r - 1, 26))
+    assert hinf_norm(whole_filter(plant).h) < 1
+
+
+def test_the_printed_constant_by_hand():
+    curve = kalman_learning.Curve("", scalar_state(0.9), [], limit(1, floor=0.3))
+    expected = 0.3 * np.sqrt(16 * 100 * 64) / np.log(16 * 100 * 4 * 64 / 0.1) ** 2
+    assert claim.printed_constants(curve)[0] == pytest.approx(expected)
+
+
+def test_the_search_breaks_the_linear_bound_and_not_the_corrected_one():
+    worst = claim.search(np.random.default_rng(0), "linear", claim.MOST_GENERATIONS, 1.0)
+    assert worst.cut.tail_gain <= 0.5
+    assert claim.eps1_ratio(worst.cut, worst.minimax) < 1 < claim.linear_ratio(worst.cut, worst.minimax)
+
+
+def test_the_checks_take_the_right_numbers():
+    measured = [check.measured for check in claim.judge(marked())]
+    assert measured == pytest.approx([7, 2 / 3, 120 / 165, 0.25, 105 / 75, 440])
+
+
+def test_a_plant_outside_the_hypotheses_does_not_count():
+    outside = limit(1e9, cut=dataclasses.replace(CUT, tail_gain=0.6))
+    assert outside not in marked()._replace(chosen=[outside]).limits()
+
+
+def test_the_prose_names_each_number():
+    data = marked()
+    for words in (
+        "r = 2 has ε₂ below 0.011",
+        "3.0 to 4.0 times the floor",
+        "tends to 101, 103, 105",
+        "with 201, 203, 205",
+        "ε₁ = 1.2 to 1.4",
+        "Part 1 failed in 2 of 3",
+        "They failed in 2 of 4",
+    ):
+        assert words in claim.evidence(data)
+    for words in (
+        "1.6 times that bound",
+        "0.20 of the bound on ε₁ and 0.25 of",
+        "are 0.73 and 0.25",
+        "ratio is 1.50, so at",
+    ):
+        assert words in claim.worst_case(data)
+    assert "0.73 of ε₁ and 0.25 of ε₂" in claim.tightness(data)
