@@ -1,59 +1,105 @@
 """Footnote 1: realisations with the same law have the same Kalman filter."""
 
-import numpy as np
+from typing import NamedTuple
 
+import numpy as np
+from scipy import linalg
+
+from repro.arrays import Floats
 from repro.claims.checks import Check, at_most
 from repro.claims.claim import Claim
-from repro.studies.plants import random_state_space
-from repro.sweeps.runner import Data, Runner
+from repro.studies.plant_search import modal_dimension, modal_plant
+from repro.sweeps.job import job
+from repro.sweeps.runner import Runner
 from repro.systems.state_space import LinearSystem
 
+TAPS = 16
+MODES = 2
+SHARPEST = 1e-2
+ROUNDING = 1e-8
 
-def filter_gaps(rng: np.random.Generator) -> Data:
-    p = random_state_space(rng, 3)
-    S = np.linalg.qr(rng.standard_normal((3, 3)))[0] * [0.5, 1, 2]
-    A, B, C = S @ p.A @ np.linalg.inv(S), S @ p.B, p.C @ np.linalg.inv(S)
-    # White output noise can also be modelled as one more state.
-    wider = LinearSystem(
-        np.pad(p.A, (0, 1)),
-        np.r_[p.B[:, 0], 0],
-        np.r_[p.C[0], 1],
-        np.pad(p.Q, (0, 1)) + np.diag([0, 0, 0, p.R.item() / 2]),
-        p.R / 2,
+
+def in_basis(plant: LinearSystem, S: Floats) -> LinearSystem:
+    """The same plant, with the state S·h."""
+    inverse = np.linalg.inv(S)
+    return LinearSystem(S @ plant.A @ inverse, S @ plant.B, plant.C @ inverse, S @ plant.Q @ S.T, plant.R)
+
+
+def with_noise_state(plant: LinearSystem) -> LinearSystem:
+    """The same law, with half of the output noise moved into one more state."""
+    half = plant.R / 2
+    return LinearSystem(
+        A=linalg.block_diag(plant.A, 0),
+        B=np.append(plant.B, 0),
+        C=np.append(plant.C, 1),
+        Q=linalg.block_diag(plant.Q, half),
+        R=half,
     )
-    others = {
-        "similar": LinearSystem(A, B, C, S @ p.Q @ S.T, p.R),
-        "wider": wider,
-        "unlike": LinearSystem(A, B, C, p.Q, p.R),
-    }
-
-    def numbers(plant: LinearSystem) -> np.ndarray:
-        unfolded = plant.kalman_filter(16)
-        return np.asarray(np.r_[unfolded.g, unfolded.h, unfolded.sigma])
-
-    return {name: np.abs(numbers(other) - numbers(p)).max() for name, other in others.items()}
 
 
-def measure(run: Runner) -> Data:
-    return run.untyped_sweep(filter_gaps, [{}], 40)[0]
+def filter_gap(plant: LinearSystem, other: LinearSystem) -> float:
+    """The largest difference between two Kalman filters: relative in g and σ, and absolute in h, which has no units."""
+    first = plant.kalman_filter(TAPS)
+    second = other.kalman_filter(TAPS)
+    g_gap = np.abs(second.g - first.g).max() / np.abs(first.g).max()
+    h_gap = np.abs(second.h - first.h).max()
+    return float(max(g_gap, h_gap, abs(second.sigma / first.sigma - 1)))
 
 
-def judge(data: Data, similar: str = "similar") -> list[Check]:
-    return [at_most("printed", "largest difference in (g, h, σ)", np.r_[data[similar], data["wider"]], 1e-8)]
+class Gaps(NamedTuple):
+    """From one plant's filter to those of three other models. The last has another law."""
+
+    other_basis: float
+    noise_state: float
+    wrong_noise: float
+
+
+def gaps(rng: np.random.Generator) -> Gaps:
+    plant = modal_plant(rng.random(modal_dimension(MODES)), SHARPEST)
+    d = len(plant.A)
+    rotation = np.linalg.qr(rng.standard_normal((d, d)))[0]
+    moved = in_basis(plant, rotation * np.geomspace(0.5, 2, d))
+    return Gaps(
+        other_basis=filter_gap(plant, moved),
+        noise_state=filter_gap(plant, with_noise_state(plant)),
+        wrong_noise=filter_gap(plant, LinearSystem(moved.A, moved.B, moved.C, plant.Q, plant.R)),
+    )
+
+
+def measure(run: Runner) -> list[Gaps]:
+    return run.sweep([job(gaps)], 60)[0]
+
+
+def largest_gap(data: list[Gaps]) -> float:
+    return max(max(plant.other_basis, plant.noise_state) for plant in data)
+
+
+def judge(data: list[Gaps], move_noise: bool = True) -> list[Check]:
+    gap = largest_gap(data) if move_noise else max(plant.wrong_noise for plant in data)
+    return [at_most("printed", "largest difference in (g, h, σ)", gap, ROUNDING)]
+
+
+def evidence(data: list[Gaps]) -> str:
+    return (
+        f"{len(data)} random plants of {2 * MODES} states keep their filter under a change of basis, and when output "
+        "noise is moved into an extra state. Their gains are drawn over ten decades."
+    )
+
+
+def tightness(data: list[Gaps]) -> str:
+    return f"an identity, to {largest_gap(data):.0e}"
 
 
 CLAIM = Claim(
     id="footnote-1",
     title="Footnote 1: equivalent realisations",
     place=(2, 2, 1),
+    later_number="Footnote 2",
     statement="State-space models with the same law of outputs give the same predictions.",
     expected=("holds", None),
     measure=measure,
     judge=judge,
-    planted={"Q left in the old basis": {"similar": "unlike"}},
-    evidence=lambda d: (
-        f"{len(d['similar'])} random systems keep their filter under a change of basis, and when "
-        "output noise is moved into an extra state."
-    ),
-    tightness=lambda d: f"an identity, to {max(d['similar'].max(), d['wider'].max()):.0e}",
+    planted={"Q left in the first basis": {"move_noise": False}},
+    evidence=evidence,
+    tightness=tightness,
 )

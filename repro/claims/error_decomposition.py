@@ -1,86 +1,140 @@
 """Lemma 2.4: two norms bound the prediction error on every input."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import linalg
 
+from repro.arrays import Floats
 from repro.claims.checks import Check, at_least, at_most, near
 from repro.claims.claim import Claim
 from repro.studies.guarantee import expected_loss
+from repro.studies.plant_search import log_scale
 from repro.studies.plants import random_ar, reference
-from repro.sweeps.intervals import mean
-from repro.sweeps.runner import Data, Runner
+from repro.sweeps.intervals import Mean, mean
+from repro.sweeps.job import job
+from repro.sweeps.runner import Runner
 from repro.systems.autoregressive import ARSystem
-from repro.systems.errors import prediction_error
+from repro.systems.errors import PredictionError, prediction_error
 
 HORIZONS = (4, 8, 16, 32, 64, 128, 256)
-WRONG = ARSystem([0.9, 0.6], [0.7, -0.4])
+RANDOM_HORIZON = 64
+GAINS = (1e-4, 1e4)
+EXAMPLE_ESTIMATE = ARSystem([0.9, 0.6], [0.7, -0.4])
 
 
-def worst_case(rng: np.random.Generator, T: int, example: bool) -> Data:
-    """Both sides for the worst input of length T: the top singular vector of the map from x to E y_err."""
-    estimate, plant = (WRONG, reference()) if example else (random_ar(rng, 3), random_ar(rng, 3))
+def loss_bound(error: PredictionError, input_energy: float, T: int) -> float:
+    """Lemma 2.4: ε₁²·‖x‖² + ε₂²·T, where ε₁ is its H∞ norm and ε₂ is σ times its H2 norm."""
+    return error.eps1**2 * input_energy + error.eps2**2 * T
+
+
+def worst_input(estimate: ARSystem, plant: ARSystem, T: int) -> Floats:
+    """The x(0 … T) with ‖x‖² = T and the largest loss: the top singular vector of the map from x to E y_err."""
     pulse = np.eye(T + 1)[0]
     response = plant.free_run(pulse)
-    operator = linalg.toeplitz(estimate.predict(pulse, response) - plant.predict(pulse, response), 0 * pulse)
-    x = np.sqrt(T) * np.linalg.svd(operator)[2][0]
-    error = prediction_error(estimate, plant)
-    loss = expected_loss(estimate, plant, x)
-    return {"loss": loss, "input term": error.eps1**2 * T, "noise term": error.eps2**2 * T, "x": x}
+    error_response = estimate.predict(pulse, response) - plant.predict(pulse, response)
+    direction = np.linalg.svd(linalg.toeplitz(error_response, np.zeros(T + 1)))[2][0]
+    # A singular vector's sign is arbitrary, and may differ from one machine to the next.
+    return np.asarray(np.copysign(np.sqrt(T), direction[0]) * direction)
 
 
-def simulated_loss(rng: np.random.Generator) -> Data:
+class WorstLoss(NamedTuple):
+    """The exact expected loss over T steps under the worst input `x`, and the two norms."""
+
+    T: int
+    x: Floats
+    loss: float
+    error: PredictionError
+
+    def ratio(self, input_share: float = 1.0, noise_share: float = 1.0) -> float:
+        """The loss over the lemma's bound. The shares of its two terms are there to be planted wrong."""
+        error = PredictionError(input_share * self.error.eps1, noise_share * self.error.eps2)
+        return self.loss / loss_bound(error, float(self.x @ self.x), self.T)
+
+
+def worst_loss(rng: np.random.Generator, estimate: ARSystem, plant: ARSystem, T: int) -> WorstLoss:
+    x = worst_input(estimate, plant, T)
+    return WorstLoss(T, x, expected_loss(estimate, plant, x), prediction_error(estimate, plant))
+
+
+def random_worst_loss(rng: np.random.Generator) -> WorstLoss:
+    """For two unrelated filters of three taps, with a gain drawn from the whole range."""
+    gain = log_scale(rng.random(), *GAINS)
+    estimate, plant = (random_ar(rng, 3) for _ in range(2))
+    estimate = ARSystem(gain * estimate.g, estimate.h)
+    plant = ARSystem(gain * plant.g, plant.h, plant.sigma)
+    return worst_loss(rng, estimate, plant, RANDOM_HORIZON)
+
+
+def simulated_over_exact(rng: np.random.Generator) -> float:
+    """The mean loss of 100 rollouts, over the exact expected loss."""
+    plant = reference()
     x = np.tile(np.cos(np.arange(33.0)), (100, 1))
-    y = reference().simulate(x, rng)
-    loss = ((WRONG.predict(x, y) - reference().predict(x, y)) ** 2).sum(axis=1).mean()
-    return {"ratio": loss / expected_loss(WRONG, reference(), x[0])}
+    y = plant.simulate(x, rng)
+    y_err = EXAMPLE_ESTIMATE.predict(x, y) - plant.predict(x, y)
+    return float((y_err**2).sum(axis=1).mean()) / expected_loss(EXAMPLE_ESTIMATE, plant, x[0])
 
 
-def _ratio(found: Data, input_share: float = 1.0, noise_share: float = 1.0) -> np.ndarray:
-    return np.asarray(found["loss"] / (input_share * found["input term"] + noise_share * found["noise term"]))
+class Losses(NamedTuple):
+    """One pair of filters at each horizon, random pairs, and the simulation that confirms the exact loss."""
+
+    example: list[WorstLoss]
+    random: list[WorstLoss]
+    simulated: Mean
 
 
-def measure(run: Runner) -> Data:
-    example = run.untyped_once(worst_case, [{"T": T, "example": True} for T in HORIZONS])
-    return {
-        "example": example,
-        "ratios": [float(_ratio(found)) for found in example],
-        "random": run.untyped_sweep(worst_case, [{"T": 64, "example": False}], 100)[0],
-        "simulated": mean(run.untyped_sweep(simulated_loss, [{}], 40)[0]["ratio"]),
-    }
+def measure(run: Runner) -> Losses:
+    return Losses(
+        example=run.once([job(worst_loss, EXAMPLE_ESTIMATE, reference(), T) for T in HORIZONS]),
+        random=run.sweep([job(random_worst_loss)], run.pick(100, 100, 300, 300))[0],
+        simulated=mean(run.sweep([job(simulated_over_exact)], run.pick(40, 40, 120, 120))[0]),
+    )
 
 
-def judge(data: Data, input_share: float = 1.0, noise_share: float = 1.0, scale: float = 1.0) -> list[Check]:
-    longest = _ratio(data["example"][-1], input_share, noise_share)
+def judge(data: Losses, input_share: float = 1.0, noise_share: float = 1.0, scale: float = 1.0) -> list[Check]:
+    ratios = [case.ratio(input_share, noise_share) for case in data.random + data.example]
+    longest = data.example[-1].ratio(input_share, noise_share)
     return [
-        at_most(
-            "printed",
-            "loss / bound, worst input, random systems",
-            _ratio(data["random"], input_share, noise_share),
-            1,
-        ),
-        at_least("supporting", "loss / bound at T = 256: the bound is tight", float(longest), 0.99),
-        near("supporting", "simulated loss / exact loss", data["simulated"], scale),
+        at_most("printed", "loss / bound under the worst input", ratios, 1),
+        at_least("supporting", "loss / bound at the longest horizon: the bound is tight", longest, 0.99),
+        near("supporting", "simulated loss / exact loss", data.simulated, scale),
     ]
+
+
+def evidence(data: Losses) -> str:
+    return (
+        f"The exact loss under the worst input is at most {max(case.ratio() for case in data.random):.4f} of the "
+        f"bound, over {len(data.random)} random pairs of filters with T = {RANDOM_HORIZON} and g*/σ from about "
+        f"{GAINS[0]:g} to {GAINS[1]:g}. Simulation confirms the exact loss."
+    )
+
+
+def tightness(data: Losses) -> str:
+    longest = data.example[-1]
+    return f"tight: the worst input reaches {longest.ratio():.1%} at T = {longest.T}"
 
 
 CLAIM = Claim(
     id="lemma-2.4",
     title="Lemma 2.4: the error bound",
     place=(2, 4),
+    later_number="Lemma 2.4",
     covers=("Problem 2.1", "Definition 2.2", "Definition 2.3"),
-    statement="The expected squared prediction error over T steps is at most eps1²·‖x‖² + eps2²·T, where eps1 "
-    "is an H∞ norm and eps2 an H2 norm of the filters' error.",
+    statement="If ‖H*‖∞ < 1, two norms of the filters' error bound the expected loss on every input x:",
+    statement_math=(
+        r"\mathbb{E}\sum_{t=1}^{T} y_{\mathrm{err}}(t)^2 \le \varepsilon_1^2 \lVert x\rVert^2 + \varepsilon_2^2 T",
+        r"\varepsilon_1 = \lVert (G - G^\ast) + z^{-1}(H - H^\ast) H^\ast_{\mathrm{unr}} G^\ast \rVert_\infty,"
+        r"\qquad \varepsilon_2 = \sigma \lVert (H - H^\ast) H^\ast_{\mathrm{unr}} \rVert_2",
+    ),
     expected=("holds", None),
     measure=measure,
     judge=judge,
     planted={
-        "the noise term dropped": {"noise_share": 0.0},
-        "the input term doubled": {"input_share": 2.0},
+        "ε₂ a tenth smaller": {"noise_share": 0.9},
+        "ε₁ a tenth smaller": {"input_share": 0.9},
+        "ε₁ doubled": {"input_share": 2.0},
         "an exact loss 20% too small": {"scale": 1.25},
     },
-    evidence=lambda d: (
-        f"The exact loss under the worst input is at most {_ratio(d['random']).max():.4f} of the "
-        f"bound, over {len(d['random']['loss'])} random pairs of systems. Simulation confirms the exact loss."
-    ),
-    tightness=lambda d: f"tight: the worst input reaches {d['ratios'][-1]:.1%} at T = {HORIZONS[-1]}",
+    evidence=evidence,
+    tightness=tightness,
 )

@@ -1,73 +1,147 @@
 """Appendix B: a filter of the inputs alone falls ever further behind the Kalman filter as the pole nears 1."""
 
-import numpy as np
+from typing import NamedTuple
 
-from repro.algorithm1.algorithm import learn
+import numpy as np
+from scipy import signal
+
 from repro.arx.fitting import fit
 from repro.claims.checks import Check, at_least, at_most, near
 from repro.claims.claim import Claim
+from repro.studies.guarantee import settled
 from repro.studies.plants import scalar_state
-from repro.sweeps.intervals import mean
-from repro.sweeps.runner import Data, Runner
+from repro.studies.trials import method_filters
+from repro.sweeps.intervals import Mean, mean
+from repro.sweeps.job import job
+from repro.sweeps.runner import Runner
 from repro.systems.autoregressive import ARSystem
+from repro.systems.norms import h2_norm
 
-POLES, SAMPLES, SETTLE = np.array([0.5, 0.8, 0.9, 0.95, 0.98]), 40_000, 1000
+POLES = (0.5, 0.8, 0.9, 0.95, 0.98)
+SAMPLES = 40_000
+SETTLING = 1000
+KALMAN_TAPS = 40
+LEARNED_TAPS = 6
+ELL = 4
+TIME_CONSTANTS_IN_FIR = 4
 
 
-def squared_errors(rng: np.random.Generator, pole: float) -> Data:
-    """The one-step error of four predictors on a fresh record."""
-    plant, (training, x) = scalar_state(pole), rng.standard_normal((2, SAMPLES))
+def kalman_error(pole: float) -> float:
+    """Appendix B: σ_y² = σ_h² + 1, with σ_h² = (a² + √(a⁴ + 4))/2."""
+    return float(pole**2 + np.sqrt(pole**4 + 4)) / 2 + 1
+
+
+def fir_error(pole: float) -> float:
+    """Appendix B: 1 + 1/(1 − a²), the least squared error of a prediction that uses no outputs."""
+    return 1 + 1 / (1 - pole**2)
+
+
+def exact_error(predictor: ARSystem, pole: float) -> float:
+    """A predictor's mean squared error on this plant, in steady state under white input of unit power."""
+    b, a = (polynomial.ravel() for polynomial in predictor.polynomials())
+    dynamics = np.array([1.0, -pole])
+    # The residual is a·y − b·x, and y = (x(t − 1) + ξ)/dynamics + η.
+    from_input = np.polynomial.polynomial.polysub(np.r_[0.0, a], np.convolve(b, dynamics))
+    return h2_norm(from_input, dynamics) ** 2 + h2_norm(a, dynamics) ** 2 + float(a @ a)
+
+
+class Trial(NamedTuple):
+    """Mean squared errors: of the two known filters on a fresh record, and of two learned filters exactly."""
+
+    kalman: float
+    fir: float
+    learned_ar: float
+    learned_fir: float
+
+
+def squared_errors(rng: np.random.Generator, pole: float) -> Trial:
+    plant = scalar_state(pole)
+    x = rng.standard_normal(SAMPLES)
     y = plant.simulate(x, rng)
-    predictors = {
-        "Kalman": plant.kalman_filter(40),
-        "FIR": ARSystem(pole ** np.arange(SETTLE), []),
-        "learned AR": learn(plant, 6, 4, burn_in=100, rng=rng, threads=1).system,
-        "learned FIR": fit(
-            training, plant.simulate(training, rng), na=0, nb=round(4 / (1 - pole)), intercept=False
-        ).system,
-    }
-    return {name: np.mean((y - system.predict(x, y))[SETTLE:] ** 2) for name, system in predictors.items()}
+    kalman_residuals = y - plant.kalman_filter(KALMAN_TAPS).predict(x, y)
+    fir_residuals = y - signal.lfilter([0.0, 1.0], [1.0, -pole], x)
+    learned_ar = method_filters(rng, plant, settled(plant, LEARNED_TAPS, ELL)).minimax
+    learned_fir = fit(x, y, na=0, nb=round(TIME_CONSTANTS_IN_FIR / (1 - pole)), intercept=False).system
+    return Trial(
+        kalman=float(np.mean(kalman_residuals[SETTLING:] ** 2)),
+        fir=float(np.mean(fir_residuals[SETTLING:] ** 2)),
+        learned_ar=exact_error(learned_ar, pole),
+        learned_fir=exact_error(learned_fir, pole),
+    )
 
 
-def measure(run: Runner) -> Data:
-    found = run.untyped_sweep(squared_errors, [{"pole": pole} for pole in POLES], 12)
-    return {
-        "simulated": {name: [mean(samples[name]) for samples in found] for name in found[0]},
-        "riccati": np.array([scalar_state(pole).kalman_filter(1).sigma ** 2 for pole in POLES]),
-        "Kalman": (POLES**2 + np.sqrt(POLES**4 + 4)) / 2 + 1,
-        "FIR": 1 + 1 / (1 - POLES**2),
-    }
+class AtPole(NamedTuple):
+    """The means of the trials at one pole, the best learned FIR filter's error, and σ_y² by the Riccati equation."""
+
+    pole: float
+    kalman: Mean
+    fir: Mean
+    learned_ar: Mean
+    learned_fir: Mean
+    best_learned_fir: float
+    riccati: float
 
 
-def judge(data: Data, kalman_shift: float = 0.0, fir_scale: float = 1.0) -> list[Check]:
-    kalman, fir = data["Kalman"] + kalman_shift, data["FIR"] * fir_scale
+def summarise(pole: float, trials: list[Trial]) -> AtPole:
+    return AtPole(
+        pole=pole,
+        kalman=mean([trial.kalman for trial in trials]),
+        fir=mean([trial.fir for trial in trials]),
+        learned_ar=mean([trial.learned_ar for trial in trials]),
+        learned_fir=mean([trial.learned_fir for trial in trials]),
+        best_learned_fir=min(trial.learned_fir for trial in trials),
+        riccati=scalar_state(pole).kalman_filter(1).sigma ** 2,
+    )
 
-    def over(name: str, formula: np.ndarray) -> list[float]:
-        return [error.times(1 / value) for error, value in zip(data["simulated"][name], formula, strict=True)]
 
+def measure(run: Runner) -> list[AtPole]:
+    by_pole = run.sweep([job(squared_errors, pole) for pole in POLES], run.pick(12, 12, 36, 36))
+    return [summarise(pole, trials) for pole, trials in zip(POLES, by_pole, strict=True)]
+
+
+def judge(data: list[AtPole], kalman_shift: float = 0.0, fir_scale: float = 1.0) -> list[Check]:
+    def over_kalman(error: Mean, pole: float) -> Mean:
+        return error.times(1 / (kalman_error(pole) + kalman_shift))
+
+    riccati = [at.riccati / (kalman_error(at.pole) + kalman_shift) for at in data]
+    kalman = [over_kalman(at.kalman, at.pole) for at in data]
+    learned_ar = [over_kalman(at.learned_ar, at.pole) for at in data]
+    fir = [at.fir.times(1 / (fir_scale * fir_error(at.pole))) for at in data]
+    learned_fir = [at.best_learned_fir / (fir_scale * fir_error(at.pole)) for at in data]
     return [
-        near("printed", "Riccati solution / closed form", data["riccati"] / kalman, 1, 1e-10),
-        near("printed", "simulated Kalman error / closed form", over("Kalman", kalman), 1),
-        near("printed", "simulated FIR error / closed form", over("FIR", fir), 1),
-        at_least("printed", "learned FIR error / closed form", over("learned FIR", fir), 1),
-        at_most("supporting", "learned AR error / Kalman error", over("learned AR", kalman), 1.02),
+        near("printed", "Riccati solution / closed form", riccati, 1, 1e-10),
+        near("printed", "simulated Kalman error / closed form", kalman, 1),
+        near("printed", "simulated FIR error / closed form", fir, 1),
+        at_least("printed", "least error of a learned FIR filter / closed form", learned_fir, 1),
+        at_most("supporting", "Algorithm 1's error / the Kalman filter's", learned_ar, 1.02),
     ]
+
+
+def evidence(data: list[AtPole]) -> str:
+    slowest = data[-1]
+    return (
+        f"Closed form, Riccati equation and simulation agree for poles from {data[0].pole} to {slowest.pole}. At "
+        f"a = {slowest.pole}, under white input, a FIR filter fitted to {SAMPLES:,} samples has error "
+        f"{slowest.learned_fir.value:.1f}. Algorithm 1, with r = {LEARNED_TAPS} and ℓ = {ELL}, has "
+        f"{slowest.learned_ar.value:.2f}, against the Kalman filter's {kalman_error(slowest.pole):.2f}."
+    )
+
+
+def tightness(data: list[AtPole]) -> str:
+    return "exact formulas"
 
 
 CLAIM = Claim(
     id="appendix-b",
     title="Appendix B: FIR is not adequate",
     place=(9,),
+    later_number="§2.2",
     statement="For a scalar state with pole a and unit noises, the Kalman filter's squared error is "
-    "1 + (a² + √(a⁴+4))/2, and a FIR filter's is 1 + 1/(1−a²), which grows without bound.",
+    "1 + (a² + √(a⁴+4))/2, and a FIR filter's is 1 + 1/(1−a²), which grows without bound as a → 1.",
     expected=("holds", None),
     measure=measure,
     judge=judge,
     planted={"σ_h² for σ_y²": {"kalman_shift": -1.0}, "a FIR error half as large again": {"fir_scale": 1.5}},
-    evidence=lambda d: (
-        f"Closed form, Riccati equation and simulation agree. At a = {POLES[-1]} a learned FIR filter has error "
-        f"{d['simulated']['learned FIR'][-1].value:.1f}, and Algorithm 1 has "
-        f"{d['simulated']['learned AR'][-1].value:.2f} against the Kalman filter's {d['Kalman'][-1]:.2f}."
-    ),
-    tightness=lambda d: "exact formulas",
+    evidence=evidence,
+    tightness=tightness,
 )

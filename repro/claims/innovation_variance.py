@@ -1,40 +1,85 @@
 """Footnote 2: the unfolded model's noise is larger than the observation noise."""
 
-import itertools
+from typing import NamedTuple
 
-from repro.claims.checks import Check, at_least
+import numpy as np
+
+from repro.claims.checks import Check, at_least, near
 from repro.claims.claim import Claim
-from repro.sweeps.runner import Data, Runner
+from repro.sweeps.runner import Runner
 from repro.systems.state_space import LinearSystem
 
-
-def measure(run: Runner) -> Data:
-    plants = [LinearSystem(a, 1, 1, q, 1) for a, q in itertools.product((0.5, 0.0, 0.9, 1.1), (0.1, 1e-6, 1, 100))]
-    return {
-        "sigma_h²": [plant.prediction_covariance.item() for plant in plants],
-        "sigma_y²": [plant.kalman_filter(1).sigma ** 2 for plant in plants],
-    }
+POLES = (0.0, 0.5, 0.9, 0.99)
+NOISE_RATIOS = (1e-8, 1e-4, 0.1, 1.0, 1e4, 1e8)
+OBSERVATION_NOISE = 4.0
+FREQUENCIES = 4096
 
 
-def judge(data: Data, variance: str = "sigma_y²") -> list[Check]:
+def spectral_variance(pole: float, Q: float, R: float) -> float:
+    """The least squared error of a prediction of y from its past, for a scalar state with C = 1.
+
+    It is the geometric mean of the spectrum of y (the formula of Kolmogorov and Szegő), so it needs no Kalman filter.
+    """
+    circle = np.exp(2j * np.pi * np.arange(FREQUENCIES) / FREQUENCIES)
+    spectrum = R + Q / np.abs(circle - pole) ** 2
+    return float(np.exp(np.log(spectrum).mean()))
+
+
+class Variances(NamedTuple):
+    """Of one plant, in units of the observation noise R."""
+
+    spectral: float
+    unfolded: float
+    state: float
+
+
+def variances(pole: float, noise_ratio: float) -> Variances:
+    R = OBSERVATION_NOISE
+    plant = LinearSystem(pole, 1, 1, noise_ratio * R, R)
+    return Variances(
+        spectral=spectral_variance(pole, noise_ratio * R, R) / R,
+        unfolded=plant.kalman_filter(1).sigma ** 2 / R,
+        state=plant.prediction_covariance.item() / R,
+    )
+
+
+def measure(run: Runner) -> list[Variances]:
+    return [variances(pole, noise_ratio) for pole in POLES for noise_ratio in NOISE_RATIOS]
+
+
+def judge(data: list[Variances], output_noise: bool = True) -> list[Check]:
+    unfolded = np.array([plant.unfolded if output_noise else plant.state for plant in data])
+    spectral = np.array([plant.spectral for plant in data])
     return [
-        at_least("printed", "σ_h² / R at A = 0.5, Q = 0.1", data["sigma_h²"][0], 1),
-        at_least("corrected", "smallest σ_y² / R", data[variance], 1),
+        at_least("printed", "variance of the unfolded noise / R", unfolded, 1),
+        near("supporting", "that variance / the one that the spectrum gives", unfolded / spectral, 1, 1e-8),
     ]
+
+
+def evidence(data: list[Variances]) -> str:
+    return (
+        "The unfolded noise has variance CΣ_hCᵀ + R: the observation noise, plus the uncertainty about the state, as "
+        f"the footnote says. The spectrum of y gives the same number on {len(data)} plants with a scalar state, with "
+        f"poles from {min(POLES):g} to {max(POLES)} and Q/R from {min(NOISE_RATIOS):g} to {max(NOISE_RATIOS):g}. That "
+        "the main text calls this variance σ_h² is counted under §2.2."
+    )
+
+
+def tightness(data: list[Variances]) -> str:
+    return f"tight as Q → 0: σ_y²/R = 1 + {min(plant.unfolded for plant in data) - 1:.0e}"
 
 
 CLAIM = Claim(
     id="footnote-2",
     title="Footnote 2: the larger variance",
     place=(2, 2, 2),
-    statement="The unfolded model's noise, of variance σ_h², is larger than the observation noise R.",
-    expected=("fails", "holds"),
-    fault="misprint",
-    correction="It is true of σ_y², which is the unfolded model's real noise variance.",
-    consequence="Unaffected.",
+    later_number="Footnote 3",
+    statement="The unfolded model's noise has a larger variance than the observation noise R, because it also holds "
+    "the uncertainty about the hidden state.",
+    expected=("holds", None),
     measure=measure,
     judge=judge,
-    planted={"σ_h² for σ_y²": {"variance": "sigma_h²"}},
-    evidence=lambda d: f"A = 0.5, Q = 0.1 and R = 1 give σ_h² = {d['sigma_h²'][0]:.3f}, σ_y² = {d['sigma_y²'][0]:.3f}.",
-    tightness=lambda d: f"tight as Q → 0: σ_y²/R = {min(d['sigma_y²']):.6f}",
+    planted={"σ_h² for σ_y²": {"output_noise": False}},
+    evidence=evidence,
+    tightness=tightness,
 )

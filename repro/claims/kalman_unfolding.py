@@ -1,82 +1,147 @@
 """Section 2.2: the steady-state Kalman filter, unfolded, is an autoregressive model of the same law."""
 
-import numpy as np
+from typing import NamedTuple
 
+import numpy as np
+from scipy import linalg
+
+from repro.arrays import Floats
 from repro.claims.checks import Check, at_most, near
 from repro.claims.claim import Claim
-from repro.studies.plants import random_state_space, scalar_state, whole_filter
-from repro.sweeps.intervals import mean, show
-from repro.sweeps.runner import Data, Runner
-from repro.systems.laws import steady_law
+from repro.studies.plant_search import maximise, modal_dimension, modal_plant
+from repro.studies.plants import scalar_state, whole_filter
+from repro.sweeps.job import job
+from repro.sweeps.runner import Runner
+from repro.systems.laws import Gaussian, autocovariance, law_from_rest
+from repro.systems.state_space import LinearSystem
 
-PLANT = scalar_state(0.5)
-
-
-def squared_errors(rng: np.random.Generator) -> Data:
-    x = np.zeros(20_000)
-    y = PLANT.simulate(x, rng)
-    predicted = PLANT.kalman_filter(40).predict(x, y)
-    # (7) feeds the filter (x(t), y(t)), so its output comes one step early.
-    return {
-        "printed": np.mean((y[:-1] - predicted[1:])[50:] ** 2),
-        "corrected": np.mean((y - predicted)[50:] ** 2),
-    }
+POLE = 0.5
+STEPS = 20
+MODES = 2
+SHARPEST = 1e-3
+ROUNDING = 1e-8
 
 
-def law_gaps(rng: np.random.Generator, d: int) -> Data:
-    """The relative distance between the two models' exact laws, unfolded to few taps and to many."""
-    plant, omega, times = random_state_space(rng, d), rng.uniform(0, np.pi), np.arange(20.0)
-    true, gaps = steady_law(plant, omega, 1.0, times), {}
-    for name, unfolded in (("short", plant.kalman_filter(2)), ("long", whole_filter(plant))):
-        law = steady_law(unfolded, omega, 1.0, times)
-        pairs = ((law.mean, true.mean), (law.covariance, true.covariance))
-        gaps[name] = max(np.abs(a - b).max() / np.abs(b).max() for a, b in pairs)
-    return gaps
+def state_variance(plant: LinearSystem) -> float:
+    """σ_h², which §2.2 gives as the variance of the unfolded noise. The state is a scalar."""
+    return float(plant.prediction_covariance.item())
 
 
-def measure(run: Runner) -> Data:
-    errors = run.untyped_sweep(squared_errors, [{}], 24)[0]
-    gaps = run.untyped_once(law_gaps, [{"d": d} for d in range(1, 9)])
-    state = PLANT.prediction_covariance.item()
-    return {
-        **{name: mean(values) for name, values in errors.items()},
-        **{name: [gap[name] for gap in gaps] for name in ("short", "long")},
-        "sigma_h²": state,
-        "sigma_y²": state + PLANT.R.item(),
-    }
+def output_variance(plant: LinearSystem) -> float:
+    """σ_y² = CΣ_hCᵀ + R."""
+    return float((plant.C @ plant.prediction_covariance @ plant.C.T + plant.R).item())
 
 
-def judge(data: Data, variance: str = "sigma_y²", taps: str = "long") -> list[Check]:
+def squared_error(plant: LinearSystem, first_lag: int) -> float:
+    """E(y(t) − Σ h*(k)·y(t − first_lag − k))² with no input. Recursion (7) has first_lag = 0."""
+    weights = np.r_[np.zeros(first_lag), -whole_filter(plant).h]
+    weights[0] += 1
+    return float(weights @ linalg.toeplitz(autocovariance(plant, len(weights))) @ weights)
+
+
+def law_from_start(plant: LinearSystem, x: Floats, start: Floats) -> Gaussian:
+    """The law of the outputs of (1) and (2), when the first of them reads a state drawn from N(0, start)."""
+    from_rest = law_from_rest(plant, x)
+    readouts = np.vstack([plant.C @ np.linalg.matrix_power(plant.A, t) for t in range(len(x))])
+    # From rest, the first state is one step's process noise.
+    return Gaussian(from_rest.mean, from_rest.covariance + readouts @ (start - plant.Q) @ readouts.T)
+
+
+def law_gap(plant: LinearSystem, start: Floats) -> float:
+    """The largest relative difference in mean or covariance between the plant and model (4), over STEPS outputs."""
+    pulse = np.eye(STEPS)[0]
+    hidden = law_from_start(plant, pulse, start)
+    unfolded = law_from_rest(plant.kalman_filter(STEPS), pulse)
+    mean_gap = np.abs(unfolded.mean - hidden.mean).max() / np.abs(hidden.mean).max()
+    covariance_gap = np.abs(unfolded.covariance - hidden.covariance).max() / hidden.covariance.max()
+    return float(max(mean_gap, covariance_gap))
+
+
+def largest_gap(rng: np.random.Generator, generations: int) -> float:
+    """A search for the plant whose two laws differ most, when it starts as Corollary 3.2 says."""
+
+    def gap(point: Floats) -> float:
+        plant = modal_plant(point, SHARPEST)
+        return law_gap(plant, plant.prediction_covariance)
+
+    return gap(maximise(rng, gap, modal_dimension(MODES), generations))
+
+
+class Unfolding(NamedTuple):
+    """All but the last are of the plant of Appendix B."""
+
+    printed_error: float
+    corrected_error: float
+    state_variance: float
+    output_variance: float
+    gap_from_stationary_start: float
+    largest_gap: float
+
+
+def measure(run: Runner) -> Unfolding:
+    plant = scalar_state(POLE)
+    (gap,) = run.once([job(largest_gap, run.pick(1, 5, 15, 40))])
+    return Unfolding(
+        printed_error=squared_error(plant, first_lag=0),
+        corrected_error=squared_error(plant, first_lag=1),
+        state_variance=state_variance(plant),
+        output_variance=output_variance(plant),
+        gap_from_stationary_start=law_gap(plant, linalg.solve_discrete_lyapunov(plant.A, plant.Q)),
+        largest_gap=gap,
+    )
+
+
+def judge(data: Unfolding, output_noise: bool = True, stationary_start: bool = False) -> list[Check]:
+    variance = data.output_variance if output_noise else data.state_variance
+    gap = data.gap_from_stationary_start if stationary_start else data.largest_gap
     return [
-        near(
-            "printed",
-            "squared error of recursion (7), against the optimum",
-            data["printed"],
-            data["sigma_y²"],
-        ),
-        near("printed", "variance of the unfolded noise, against σ_h²", data["corrected"], data["sigma_h²"]),
-        near("corrected", "variance of the unfolded noise, against σ_y²", data["corrected"], data[variance]),
-        at_most("corrected", "gap between the two laws, d = 1 to 8", data[taps], 1e-8),
+        near("printed", "squared error of (7), against σ_y²", data.printed_error, data.output_variance, ROUNDING),
+        near("printed", "unfolded noise, against σ_h²", data.corrected_error, data.state_variance, ROUNDING),
+        near("corrected", "unfolded noise, against σ_y²", data.corrected_error, variance, ROUNDING),
+        at_most("corrected", "gap between the two laws, worst plant found", gap, ROUNDING),
     ]
+
+
+def evidence(data: Unfolding) -> str:
+    return (
+        f"Take A = {POLE}, unit noises and no input. Then σ_h² = {data.state_variance:.3f} and σ_y² = "
+        f"{data.output_variance:.3f}. No prediction from the past can beat σ_y². As printed the filter is fed the "
+        f"very value that it predicts, and its squared error is {data.printed_error:.3f}. Fed one step later, it is "
+        f"{data.corrected_error:.3f}. The start that Corollary 3.2 prescribes, h(0) ~ N(0, Σ_h), is the right one: it "
+        "makes the system exactly model (4) from rest. Starting from the state's stationary law leaves a gap of "
+        f"{data.gap_from_stationary_start:.1%} in the covariance."
+    )
+
+
+def worst_case(data: Unfolding) -> str:
+    return (
+        f"Over plants of {2 * MODES} states, the largest relative gap found between the two laws of {STEPS} outputs is "
+        f"{data.largest_gap:.0e}."
+    )
+
+
+def tightness(data: Unfolding) -> str:
+    return f"an identity: the laws agree to {data.largest_gap:.0e}"
 
 
 CLAIM = Claim(
     id="section-2.2",
     title="§2.2: unfolding the Kalman filter",
     place=(2, 2),
+    later_number="§2.3",
+    later_change="The authors have mended (7): their (2.4) is fed x(t − 1) and y(t − 1). The variance σ_h² remains.",
     statement="The filter (7), fed (x(t), y(t)), unfolds into an autoregressive model with the law of the "
     "hidden-state system and noise variance σ_h².",
     expected=("fails", "holds"),
     fault="misprint",
-    correction="Feed (x(t−1), y(t−1)), and take the noise variance σ_y² = CΣ_hCᵀ + R. The taps are right.",
+    correction="Feed (x(t−1), y(t−1)), and take the noise variance σ_y² = CΣ_hCᵀ + R, where R is the variance of the "
+    "output noise. The taps are right.",
+    derivation="unfolding-the-kalman-filter",
+    worst_case=worst_case,
     consequence="Unaffected.",
     measure=measure,
     judge=judge,
-    planted={"σ_h² for σ_y²": {"variance": "sigma_h²"}, "only two taps unfolded": {"taps": "short"}},
-    evidence=lambda d: (
-        f"With A = 0.5, unit noises and no input, the squared error is {show(d['printed'], '.3f')} as printed, where "
-        f"the filter sees the value that it predicts, and {show(d['corrected'], '.3f')} corrected; σ_h² = "
-        f"{d['sigma_h²']:.3f} and σ_y² = {d['sigma_y²']:.3f}."
-    ),
-    tightness=lambda d: f"an identity: the laws agree to {max(d['long']):.0e}",
+    planted={"σ_h² for σ_y²": {"output_noise": False}, "a stationary start": {"stationary_start": True}},
+    evidence=evidence,
+    tightness=tightness,
 )

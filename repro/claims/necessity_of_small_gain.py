@@ -1,51 +1,122 @@
-"""Footnote 3: ‖H*‖∞ < 1 is necessary for learning in H∞."""
+"""Footnote 3: without ‖H*‖∞ < 1, a general filter cannot be learned in H∞ from finite rollouts."""
 
-from repro.claims.checks import Check, at_least, near
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from repro.claims.checks import Check, at_least, at_most, within
 from repro.claims.claim import Claim
-from repro.studies.trials import design_for, errors
-from repro.sweeps.intervals import exponent, geometric_mean, show
-from repro.sweeps.runner import Data, Runner
+from repro.studies.guarantee import expected_loss, settled
+from repro.studies.trials import method_errors
+from repro.sweeps.intervals import Mean, exponent, geometric_mean, show
+from repro.sweeps.job import job
+from repro.sweeps.runner import Runner
 from repro.systems.autoregressive import ARSystem
-from repro.systems.errors import prediction_error
 
-PLANT, ELLS = ARSystem([1.0], [1.0, -0.5]), (2, 16, 128)
-
-
-def measure(run: Runner) -> Data:
-    found = run.untyped_sweep(errors, [{"plant": PLANT, "design": design_for(PLANT, 2, ell)} for ell in ELLS], 40)
-    nearly_right = {
-        pole: prediction_error(ARSystem([1.0], [pole + 1e-9]), ARSystem([1.0], [pole])) for pole in (0.9, 1.0)
-    }
-    return {
-        "rate": exponent(ELLS, [geometric_mean(samples["minimax"]) for samples in found]),
-        "inverse errors": {pole: 1 / error.eps1 for pole, error in nearly_right.items()},
-    }
+UNSTABLE_POLE = 1.01
+STABLE_POLE = 0.99
+SMALL_SHIFT = 1e-9
+LARGE_SHIFT = 1e-3
+ROLLOUTS = 1000
+ROLLOUT_LENGTH = 52
+HORIZON = 4000
+STABLE_WITH_LARGE_GAIN = ARSystem([1.0], [1.0, -0.5])
+ELLS = (10**2, 10**5, 10**8)
 
 
-def judge(data: Data, rate: float = -0.5, pole: float = 1.0) -> list[Check]:
+def experiment_distance(pole: float, shift: float) -> float:
+    """A bound on the total variation between the experiments on y(t+1) = x(t) + p·y(t) + η at p and p + shift.
+
+    A rollout's divergence is the expected loss of one filter on the other plant, over 2σ², and Pinsker's inequality
+    does the rest. Of all inputs bounded by 1, the constant one tells the two apart best.
+    """
+    loss = expected_loss(ARSystem([1.0], [pole + shift]), ARSystem([1.0], [pole]), np.ones(ROLLOUT_LENGTH + 1))
+    divergence = ROLLOUTS * loss / 2
+    return math.sqrt(divergence / 2)
+
+
+def pulse_error(pole: float, shift: float) -> float:
+    """‖y_err‖ over HORIZON steps after a unit pulse, if the pole is missed by `shift`. ε₁ is at least this."""
+    pulse = np.r_[1.0, np.zeros(HORIZON)]
+    return math.sqrt(expected_loss(ARSystem([1.0], [pole + shift]), ARSystem([1.0], [pole], 0.0), pulse))
+
+
+class Neighbours(NamedTuple):
+    """Two plants with nearly the same pole: how alike they look, and what it costs to mistake them."""
+
+    distance: float
+    error: float
+
+
+def neighbours(pole: float, shift: float) -> Neighbours:
+    return Neighbours(experiment_distance(pole, shift), pulse_error(pole, shift))
+
+
+class Necessity(NamedTuple):
+    """`rate` is the exponent in ℓ of Algorithm 1's ε₁, on a stable plant with ‖H*‖∞ > 1."""
+
+    unstable: Neighbours
+    stable: Neighbours
+    far_apart: Neighbours
+    rate: Mean
+
+
+def measure(run: Runner) -> Necessity:
+    plant = STABLE_WITH_LARGE_GAIN
+    by_ell = run.sweep([job(method_errors, plant, settled(plant, 2, ell)) for ell in ELLS], 32)
+    errors = [geometric_mean([trial.minimax.eps1 for trial in trials]) for trials in by_ell]
+    return Necessity(
+        unstable=neighbours(UNSTABLE_POLE, SMALL_SHIFT),
+        stable=neighbours(STABLE_POLE, SMALL_SHIFT),
+        far_apart=neighbours(UNSTABLE_POLE, LARGE_SHIFT),
+        rate=exponent(ELLS, errors),
+    )
+
+
+def judge(data: Necessity, stable: bool = False, far_apart: bool = False, rate: float = -0.5) -> list[Check]:
+    distance = data.far_apart.distance if far_apart else data.unstable.distance
+    error = data.stable.error if stable else data.unstable.error
     return [
-        at_least("printed", "exponent of ε₁ in ℓ for a plant with ‖H*‖∞ = 1.5", data["rate"], 0),
-        near("corrected", "the same exponent, against the usual rate", data["rate"], rate),
-        near("corrected", "1/ε₁ when a pole at 1 is missed by 1e-9", data["inverse errors"][pole], 0),
+        at_most("printed", "total variation between the experiments on two unstable plants", distance, 1e-3),
+        at_least("printed", "ε₁ of one's filter on the other, at least", error, 1e3),
+        within("supporting", "exponent of ε₁ in ℓ, stable plant with ‖H*‖∞ = 1.5", data.rate, rate - 0.1, rate + 0.1),
     ]
+
+
+def evidence(data: Necessity) -> str:
+    return (
+        f"A general filter may be unstable. Take g* = 1, σ = 1, and a pole at {UNSTABLE_POLE} or {SMALL_SHIFT:g} "
+        f"further out. {ROLLOUTS} rollouts of {ROLLOUT_LENGTH} steps with inputs bounded by 1 cannot tell which: their "
+        f"laws are within {data.unstable.distance:.0e} in total variation. Yet after a unit pulse, one plant's filter "
+        f"errs on the other by {data.unstable.error:.0e} within {HORIZON} steps, and without bound after that. With "
+        f"the pole at {STABLE_POLE} the error is {data.stable.error:.0e}. A finite ε₁ needs a filter that cancels the "
+        "unstable pole exactly, which noisy data do not allow.\n\n"
+        "The footnote does not say that each single plant with ‖H*‖∞ ≥ 1 is beyond reach, and a stable one need not "
+        f"be. For h* = (1, −0.5), where ‖H*‖∞ = 1.5, Algorithm 1's ε₁ falls with exponent {show(data.rate)} in ℓ."
+    )
+
+
+def tightness(data: Necessity) -> str:
+    return "not a bound"
 
 
 CLAIM = Claim(
     id="footnote-3",
-    title="Footnote 3: is ‖H*‖∞ < 1 necessary?",
+    title="Footnote 3: why ‖H*‖∞ < 1 is assumed",
     place=(2, 3, 1),
-    statement="Without ‖H*‖∞ < 1, a filter cannot be estimated in H∞ from finite rollouts.",
-    expected=("fails", "holds"),
-    fault="missing hypothesis",
-    correction="For a given plant, it is stability that is necessary. The footnote is right about a whole ball "
-    "‖H*‖∞ ≤ b with b ≥ 1, since that contains unstable plants.",
-    consequence="It survives, and holds more widely than stated.",
+    later_number="Footnote 4",
+    later_change="It drops the words “a general autoregressive filter”. It keeps the reason, an infinite response "
+    "that is small over a finite horizon, so we read it as being about the same class.",
+    statement="Without ‖H*‖∞ < 1, a general autoregressive filter cannot be estimated in H∞ from finite rollouts.",
+    expected=("holds", None),
     measure=measure,
     judge=judge,
-    planted={"the rate 1/ℓ": {"rate": -1.0}, "a stable pole taken for unstable": {"pole": 0.9}},
-    evidence=lambda d: (
-        f"For h* = (1, −0.5), with ‖H*‖∞ = 1.5, ε₁ falls with exponent {show(d['rate'])} in ℓ. "
-        "With a pole at 1, an error of 1e-9 in h already makes ε₁ infinite."
-    ),
-    tightness=lambda d: "not a bound",
+    planted={
+        "a stable pole taken for unstable": {"stable": True},
+        "plants that can be told apart": {"far_apart": True},
+        "the rate 1/ℓ": {"rate": -1.0},
+    },
+    evidence=evidence,
+    tightness=tightness,
 )

@@ -1,47 +1,103 @@
-"""The remark after Definition 2.3: stable means ‖H*‖∞ < 1."""
+"""The standing assumption after Definition 2.3: ‖H*‖∞ < 1, so that the unrolled filter is bounded."""
+
+from typing import NamedTuple
 
 import numpy as np
 
+from repro.arrays import Floats
 from repro.claims.checks import Check, at_most
 from repro.claims.claim import Claim
-from repro.studies.plants import random_ar
-from repro.sweeps.runner import Data, Runner
+from repro.studies.plant_search import log_scale, maximise
+from repro.sweeps.job import job
+from repro.sweeps.runner import Runner
 from repro.systems.autoregressive import ARSystem
 from repro.systems.norms import hinf_norm
 
-STABLE = ARSystem([1.0], [1.0, -0.5])
+TAPS = 4
+SMALLEST_MARGIN = 1e-4
+STABLE_WITH_LARGE_GAIN = ARSystem([1.0], [1.0, -0.5])
 
 
-def norms(rng: np.random.Generator) -> Data:
-    h = random_ar(rng, int(rng.integers(1, 6))).h
-    return {"H": hinf_norm(h), "unrolled": hinf_norm(1.0, np.r_[1.0, -h])}
+def unrolled_bound(gain: float) -> float:
+    """‖H*_unr‖∞ ≤ 1/(1 − ‖H*‖∞), by the geometric series for (12)."""
+    return 1 / (1 - gain)
 
 
-def measure(run: Runner) -> Data:
-    return {**run.untyped_sweep(norms, [{}], 100)[0], "norm": hinf_norm(STABLE.h), "radius": STABLE.pole_radius}
+class Norms(NamedTuple):
+    """‖H*‖∞ and ‖H*_unr‖∞."""
+
+    gain: float
+    unrolled: float
 
 
-def judge(data: Data, power: float = 1.0) -> list[Check]:
-    ratios = data["unrolled"] * (1 - data["H"] ** power)
+def norms(h: Floats) -> Norms:
+    return Norms(hinf_norm(h), hinf_norm(1.0, np.r_[1.0, -h]))
+
+
+def nearest_to_bound(rng: np.random.Generator, generations: int) -> Norms:
+    """A search among filters with ‖H*‖∞ < 1 for the largest ‖H*_unr‖∞ against its bound."""
+
+    def norms_at(point: Floats) -> Norms:
+        shape = 2 * point[1:] - 1
+        gain = 1 - log_scale(point[0], SMALLEST_MARGIN, 0.5)
+        return norms(gain * shape / hinf_norm(shape))
+
+    def ratio(point: Floats) -> float:
+        candidate = norms_at(point)
+        return candidate.unrolled / unrolled_bound(candidate.gain)
+
+    return norms_at(maximise(rng, ratio, 1 + TAPS, generations))
+
+
+class Stability(NamedTuple):
+    """The search's worst filter, and a stable plant that the assumption leaves out."""
+
+    worst: Norms
+    left_out: Norms
+    left_out_radius: float
+
+
+def measure(run: Runner) -> Stability:
+    (worst,) = run.once([job(nearest_to_bound, run.pick(2, 6, 15, 40))])
+    return Stability(worst, norms(STABLE_WITH_LARGE_GAIN.h), STABLE_WITH_LARGE_GAIN.pole_radius)
+
+
+def worst_ratio(data: Stability, power: float = 1.0) -> float:
+    return data.worst.unrolled / unrolled_bound(data.worst.gain**power)
+
+
+def judge(data: Stability, power: float = 1.0, gain_for_radius: bool = False) -> list[Check]:
+    radius = data.left_out.gain if gain_for_radius else data.left_out_radius
     return [
-        at_most("printed", "‖H*‖∞ of the stable plant h* = (1, −0.5)", data["norm"], 1),
-        at_most("corrected", "‖H_unr‖∞·(1 − ‖H*‖∞) when ‖H*‖∞ < 1", ratios, 1 + 1e-9),
+        at_most("printed", "‖H*_unr‖∞·(1 − ‖H*‖∞), worst filter found", worst_ratio(data, power), 1 + 1e-9),
+        at_most("supporting", "pole radius of h* = (1, −0.5), which the assumption leaves out", radius, 0.99),
     ]
+
+
+def evidence(data: Stability) -> str:
+    return (
+        f"The assumption gives ‖H*_unr‖∞ ≤ 1/(1 − ‖H*‖∞). A search over filters of {TAPS} taps reached "
+        f"{worst_ratio(data):.4f} of that bound. The words “stable, i.e.” are loose, since the assumption asks more "
+        f"than stability: h* = (1, −0.5) has ‖H*‖∞ = {data.left_out.gain:.1f}, yet its poles have modulus "
+        f"{data.left_out_radius:.3f} and ‖H*_unr‖∞ = {data.left_out.unrolled:.2f}."
+    )
+
+
+def tightness(data: Stability) -> str:
+    return f"tight: the ratio reaches {worst_ratio(data):.4f}"
 
 
 CLAIM = Claim(
     id="remark-stability",
-    title="§2.3: what stable means",
+    title="§2.3: the assumption of stability",
     place=(2, 3),
-    statement="The system is stable, that is, ‖H*‖∞ < 1, so that the unrolled filter is bounded.",
-    expected=("fails", "holds"),
-    fault="misprint",
-    correction="‖H*‖∞ < 1 is sufficient, with ‖H*_unr‖∞ ≤ 1/(1 − ‖H*‖∞), but not necessary. Stable means "
-    "that every root of 1 − z⁻¹H* lies inside the unit circle.",
-    consequence="It survives, and holds more widely than stated.",
+    later_number="§2.4",
+    statement="The paper assumes throughout that the system is stable, in the sense that ‖H*‖∞ < 1, so that the "
+    "unrolled filter is bounded.",
+    expected=("holds", None),
     measure=measure,
     judge=judge,
-    planted={"‖H*‖² in the bound": {"power": 2.0}},
-    evidence=lambda d: f"h* = (1, −0.5) has ‖H*‖∞ = {d['norm']:.1f} and poles of modulus {d['radius']:.3f}.",
-    tightness=lambda d: f"tight: the ratio reaches {(d['unrolled'] * (1 - d['H'])).max():.4f}",
+    planted={"‖H*‖² in the bound": {"power": 2.0}, "‖H*‖∞ taken for the pole radius": {"gain_for_radius": True}},
+    evidence=evidence,
+    tightness=tightness,
 )

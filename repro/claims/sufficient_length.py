@@ -1,67 +1,189 @@
 """Lemma 2.6: R(ε) taps hold all but ε of an impulse response."""
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 import numpy as np
 from scipy import signal
 
+from repro.arrays import Floats
 from repro.claims.checks import Check, at_most
 from repro.claims.claim import Claim
-from repro.studies.plants import random_ar
-from repro.sweeps.runner import Data, Runner
+from repro.studies.plant_search import log_scale, maximise
+from repro.sweeps.intervals import span
+from repro.sweeps.job import job
+from repro.sweeps.runner import Runner
 from repro.systems.lengths import scaled_norm, sufficient_length
+from repro.systems.norms import hinf_norm
 
-EPS, CUT, TAPS = 0.01, 10, 4096
-
-
-def tails(rng: np.random.Generator) -> Data:
-    b, a = (p.ravel() for p in random_ar(rng, 3).polynomials())
-    tail = np.cumsum(np.abs(signal.lfilter(b, a, np.eye(1, TAPS)[0]))[::-1])[::-1]
-    radius = np.abs(np.roots(a)).max()
-    gammas = radius + (1 - radius) * np.linspace(0.02, 0.98, 13)
-    norms = np.array([scaled_norm(b, a, gamma) for gamma in gammas])
-    length = sufficient_length(b, a, EPS)
-    return {
-        "tail": tail[:1024],
-        "gammas": gammas,
-        "norms": norms,
-        "R": length,
-        "needed": np.argmax(tail <= EPS),
-    }
+EPS = 0.01
+RADII = (0.3, 0.5, 0.7, 0.8, 0.9, 0.95, 0.98, 0.99)
+GAINS = (1e-4, 1.0, 1e4)
+# An impulse response with the largest radius is below 1e-30 by this tap.
+TAPS = 8192
+NUMERATOR_TAPS = 3
+LATEST_START = 12
 
 
-def measure(run: Runner) -> Data:
-    return run.untyped_sweep(tails, [{}], 24)[0]
+class Tail(NamedTuple):
+    """`size` is ‖f_{≥L}‖₁. The rest is what the lemma bounds it with, and the plain norm ‖F‖∞."""
+
+    size: float
+    L: int
+    gamma: float
+    scaled_norm: float
+    plain_norm: float
 
 
-def _ratios(data: Data, power: float = 1.0) -> np.ndarray:
-    bounds = data["norms"] * data["gammas"] ** (power * CUT) / (1 - data["gammas"])
-    return np.asarray(data["tail"][:, CUT, None] / np.maximum(bounds, 1e-100))
+def tail_bound(tail: Tail) -> float:
+    """Lemma 2.6 at one γ: ‖F(γz)‖∞·γ^L/(1 − γ)."""
+    return tail.scaled_norm * tail.gamma**tail.L / (1 - tail.gamma)
 
 
-def judge(data: Data, power: float = 1.0, length_share: float = 1.0) -> list[Check]:
-    at_length = data["tail"][np.arange(len(data["R"])), np.minimum(length_share * data["R"], 1023).astype(int)]
+def tail_sums(b: Floats, a: Floats) -> Floats:
+    """‖f_{≥L}‖₁ for each L, where F = b/a."""
+    response = signal.lfilter(b, a, signal.unit_impulse(TAPS))
+    return np.asarray(np.cumsum(np.abs(response)[::-1])[::-1])
+
+
+def tail_of(b: Floats, a: Floats, L: int, gamma: float) -> Tail:
+    return Tail(float(tail_sums(b, a)[L]), L, gamma, scaled_norm(b, a, gamma), hinf_norm(b, a))
+
+
+def resonance(radius: float, angle: float = 1.0) -> Floats:
+    """The denominator with poles at radius·e^{±i·angle}."""
+    return np.array([1.0, -2 * radius * np.cos(angle), radius**2])
+
+
+def nearest_to_bound(rng: np.random.Generator, generations: int) -> Tail:
+    """A search over filters with two poles, L and γ together, for the largest tail against its bound."""
+
+    def tail_at(point: Floats) -> Tail:
+        radius = max(RADII) * point[0]
+        gamma = 1 - (1 - radius) * log_scale(point[1], 1e-3, 0.999)
+        b = 2 * point[4:] - 1
+        return tail_of(b, resonance(radius, np.pi * point[2]), round(LATEST_START * point[3]), gamma)
+
+    def ratio(point: Floats) -> float:
+        tail = tail_at(point)
+        return tail.size / tail_bound(tail)
+
+    return tail_at(maximise(rng, ratio, 4 + NUMERATOR_TAPS, generations))
+
+
+class Lengths(NamedTuple):
+    """For one filter: R(ε), the least length that would do, and the tail at L = 10 with γ near ρ and near 1."""
+
+    sufficient: int
+    needed: int
+    near_radius: Tail
+    near_one: Tail
+
+
+def lengths(rng: np.random.Generator, radius: float, gain: float) -> Lengths:
+    b = np.array([gain])
+    a = resonance(radius)
+    return Lengths(
+        sufficient=sufficient_length(b, a, EPS),
+        needed=int(np.argmax(tail_sums(b, a) <= EPS)),
+        near_radius=tail_of(b, a, 10, radius + 0.1 * (1 - radius)),
+        near_one=tail_of(b, a, 10, 1 - 1e-3 * (1 - radius)),
+    )
+
+
+class Tails(NamedTuple):
+    """Resonances of each radius, for each gain, and the search's worst case."""
+
+    by_gain: dict[float, list[Lengths]]
+    worst: Tail
+
+    def filters(self) -> list[Lengths]:
+        return [each for by_radius in self.by_gain.values() for each in by_radius]
+
+
+def measure(run: Runner) -> Tails:
+    by_gain = {gain: run.once([job(lengths, radius, gain) for radius in RADII]) for gain in GAINS}
+    (worst,) = run.once([job(nearest_to_bound, run.pick(2, 10, 30, 60))])
+    return Tails(by_gain, worst)
+
+
+def judge(data: Tails, bound: Callable[[Tail], float] = tail_bound, length_share: float = 1.0) -> list[Check]:
+    filters = data.filters()
+    near_one = [each.near_one for each in filters]
+    everywhere = [data.worst, *near_one, *(each.near_radius for each in filters)]
+    shortfalls = [each.needed - length_share * each.sufficient for each in filters]
     return [
-        at_most("printed", "tail / the largest bound over γ", _ratios(data, power).min(axis=1), 1),
-        at_most("printed", "tail from R(ε) on, over ε", at_length / EPS, 1),
-        at_most("corrected", "tail / the smallest bound over γ", _ratios(data, power).max(axis=1), 1),
+        at_most("printed", "tail / bound, for γ near 1", [tail.size / bound(tail) for tail in near_one], 1),
+        at_most("printed", "taps needed − R(ε)", shortfalls, 0),
+        at_most("corrected", "tail / bound, for every γ tried", [tail.size / bound(tail) for tail in everywhere], 1),
     ]
 
+
+def without_geometric_sum(tail: Tail) -> float:
+    return tail_bound(tail) * (1 - tail.gamma)
+
+
+def with_plain_norm(tail: Tail) -> float:
+    return tail_bound(tail._replace(scaled_norm=tail.plain_norm))
+
+
+def with_doubled_exponent(tail: Tail) -> float:
+    return tail_bound(tail._replace(L=2 * tail.L))
+
+
+def excess_lengths(data: Tails) -> list[float]:
+    """R(ε) over the length needed, for the filters that need any."""
+    return [each.sufficient / each.needed for each in data.filters() if each.needed]
+
+
+def evidence(data: Tails) -> str:
+    return (
+        f"R({EPS}) was enough for each of {len(data.filters())} resonances, with pole radius from {min(RADII)} to "
+        f"{max(RADII)} and gain from {min(GAINS):g} to {max(GAINS):g}. The bound holds at each γ, but grows without "
+        "limit as γ → 1. So with the maximum the first part is true and says nothing; Definition 2.5 has the infimum."
+    )
+
+
+def worst_case(data: Tails) -> str:
+    return (
+        f"Over filters with two poles and {NUMERATOR_TAPS - 1} zeros, L and γ, the largest tail found is "
+        f"{data.worst.size / tail_bound(data.worst):.2f} of the bound."
+    )
+
+
+def tightness(data: Tails) -> str:
+    return f"on the resonances tried, R(ε) is {span(excess_lengths(data), '.1f')} times the length needed"
+
+
+_BOUND = r"\frac{\lVert F(\gamma z)\rVert_\infty \gamma^L}{1 - \gamma}"
 
 CLAIM = Claim(
     id="lemma-2.6",
     title="Lemma 2.6: sufficient length",
     place=(2, 6),
+    later_number="Lemma 2.6",
     covers=("Definition 2.5",),
-    statement="The taps of a stable filter from L on sum to at most the maximum over γ of ‖F(γz)‖∞·γ^L/(1−γ). "
-    "From R(ε) on they sum to at most ε.",
+    statement="Let F have stability radius ρ < 1. Its taps from L on sum to at most ε if L ≥ R(ε), because:",
+    statement_math=(
+        r"\sum_{k \ge L} \lvert f(k)\rvert \le \max_{\rho \lt \gamma \lt 1} " + _BOUND,
+        r"R(\varepsilon) = \left\lceil \inf_{\rho \lt \gamma \lt 1} \frac{1}{1 - \gamma}"
+        r"\ln \frac{\lVert F(\gamma z)\rVert_\infty}{\varepsilon (1 - \gamma)} \right\rceil",
+    ),
     expected=("holds", "holds"),
     fault="misprint",
-    correction="Take the infimum over γ. The maximum is infinite, so the first part is true but says nothing.",
+    correction="For a causal F, take the infimum over γ:",
+    correction_math=(r"\sum_{k \ge L} \lvert f(k)\rvert \le \inf_{\rho \lt \gamma \lt 1} " + _BOUND,),
+    derivation="the-tail-of-a-stable-filter",
+    worst_case=worst_case,
     consequence="Unaffected.",
     measure=measure,
     judge=judge,
-    planted={"γ^(1000L) for γ^L": {"power": 1000.0}, "a fifth of R(ε)": {"length_share": 0.2}},
-    evidence=lambda d: (
-        f"Over {len(d['R'])} random filters the tail is at most {_ratios(d).max():.2f} of the bound at any γ."
-    ),
-    tightness=lambda d: f"R(0.01) is {np.median(d['R'] / d['needed']):.1f} times the length needed (median)",
+    planted={
+        "no 1/(1 − γ)": {"bound": without_geometric_sum},
+        "‖F‖∞ for ‖F(γz)‖∞": {"bound": with_plain_norm},
+        "γ^(2L) for γ^L": {"bound": with_doubled_exponent},
+        "half of R(ε)": {"length_share": 0.5},
+    },
+    evidence=evidence,
+    tightness=tightness,
 )

@@ -3,30 +3,45 @@
 import numpy as np
 
 from repro.claims import error_decomposition, sufficient_length
+from repro.claims.error_decomposition import Losses
+from repro.claims.sufficient_length import EPS, Tails
 from repro.figures.plot import Plot
 from repro.figures.sheet import Sheet
-from repro.sweeps.runner import Data
+
+SHOWN_HORIZON = 64
 
 
-def draw(sheet: Sheet, data: Data, lengths: Data) -> str:
-    horizons = error_decomposition.HORIZONS
-    panel = sheet.panel("Lemma 2.4, exact", "horizon T", "worst expected loss / bound", log="x")
-    panel.measured(horizons, data["ratios"], "worst input")
+def _draw_losses(sheet: Sheet, losses: Losses) -> None:
+    horizons = [case.T for case in losses.example]
+    panel = sheet.panel("Lemma 2.4 for one pair of filters", "horizon T", "exact expected loss / bound", log="x")
+    panel.measured(horizons, [case.ratio() for case in losses.example], "worst input")
     panel.bound(horizons, 1, "the bound")
 
-    x = data["example"][4]["x"]
-    sheet.panel(f"The worst input for T = {horizons[4]}", "time t", "x(t)", log="").measured(
-        np.arange(len(x)), x, "", dense=True
-    )
+    x = losses.example[horizons.index(SHOWN_HORIZON)].x
+    panel = sheet.panel(f"Its worst input for T = {SHOWN_HORIZON}", "time t", "x(t)", log="")
+    panel.measured(np.arange(len(x)), x, "", dense=True)
 
-    panel, needed = (
-        sheet.panel("Lemma 2.6, random filters", "taps needed for ε = 0.01", "R(ε)"),
-        lengths["needed"],
-    )
-    panel.bound(needed, lengths["R"], "one filter", 0, "o")
-    panel.bound([needed.min(), needed.max()], [needed.min(), needed.max()], "R(ε) = needed")
+
+def _draw_lengths(sheet: Sheet, tails: Tails) -> None:
+    panel = sheet.panel("Lemma 2.6 for resonances of growing radius", f"taps needed for ε = {EPS}", "R(ε)")
+    for colour, (gain, filters) in enumerate(tails.by_gain.items()):
+        # A filter that is smaller than ε as a whole needs no taps, and has no place on a logarithmic axis.
+        shown = [each for each in filters if each.needed]
+        if len(shown) > 1:
+            panel.measured(
+                [each.needed for each in shown], [each.sufficient for each in shown], f"gain {gain:g}", colour
+            )
+    needed = [each.needed for each in tails.filters() if each.needed]
+    ends = [min(needed), max(needed)]
+    panel.bound(ends, ends, "R(ε) = taps needed")
+
+
+def draw(sheet: Sheet, losses: Losses, tails: Tails) -> str:
+    _draw_losses(sheet, losses)
+    _draw_lengths(sheet, tails)
     return (
-        f"Lemma 2.4 is tight, to {data['ratios'][-1]:.1%} under its worst input; R(ε) of Lemma 2.6 is safe and generous"
+        f"Lemma 2.4 is tight: the worst input reaches {losses.example[-1].ratio():.1%} of its bound. "
+        "R(ε) of Lemma 2.6 is long enough, with room to spare on these filters"
     )
 
 

@@ -1,0 +1,31 @@
+import numpy as np
+import pytest
+
+from repro import ARSystem
+from repro.claims import fir_against_kalman as claim
+from repro.studies.plants import scalar_state
+from repro.sweeps.intervals import Mean
+
+
+def test_the_formulas_by_hand():
+    assert claim.kalman_error(1.0) == pytest.approx((3 + np.sqrt(5)) / 2)
+    assert claim.kalman_error(0.5) == pytest.approx(2.1327822)
+    assert claim.fir_error(0.5) == pytest.approx(7 / 3)
+
+
+def test_the_exact_error_of_known_predictors():
+    assert claim.exact_error(scalar_state(0.5).kalman_filter(40), 0.5) == pytest.approx(claim.kalman_error(0.5))
+    assert claim.exact_error(ARSystem(0.5 ** np.arange(60), []), 0.5) == pytest.approx(7 / 3)
+    assert claim.exact_error(ARSystem([0], []), 0.5) == pytest.approx(4 / 3 + 7 / 3)
+
+
+def test_the_summary_keeps_the_predictors_apart():
+    at = claim.summarise(0.5, [claim.Trial(1, 2, 3, 4), claim.Trial(3, 4, 5, 6)])
+    assert [at.kalman.value, at.fir.value, at.learned_ar.value, at.learned_fir.value] == [2, 3, 4, 5]
+    assert (at.best_learned_fir, at.riccati) == pytest.approx((4, 2.1327822))
+
+
+def test_the_prose_names_each_number():
+    text = claim.evidence([claim.AtPole(0.5, *(Mean(value, 0, 9) for value in (1, 2, 3, 4)), 5, 6)])
+    for words in ("has error 4.0", "has 3.00", "filter's 2.13"):
+        assert words in text

@@ -1,0 +1,35 @@
+import numpy as np
+
+from repro.claims import steady_state_theorem as claim
+from repro.studies.guarantee import Case, Constants, Trials, corrected_bounds
+from repro.studies.plants import reference
+from repro.studies.worst_plant import WorstPlants
+from repro.sweeps.intervals import Mean
+
+CONSTANTS = Constants(2.0, 5.0)
+
+
+def trials(eps1_share, eps2_share):
+    """200 runs, each at these shares of the two bounds."""
+    bounds = corrected_bounds(reference(), 2, 8, 26, CONSTANTS)
+    return Trials(
+        Case(reference(), 2, 8), np.full(200, eps1_share * bounds.eps1), np.full(200, eps2_share * bounds.eps2)
+    )
+
+
+def data(held_out, worst):
+    return claim.SteadyState(
+        Mean(1.0, 0.01, 20), CONSTANTS, [trials(0.1, 0.2), held_out], WorstPlants(trials(0.7, 0.3), worst)
+    )
+
+
+def test_each_bound_and_each_group_of_plants_is_judged():
+    assert [check.passed for check in claim.judge(data(trials(1.1, 0.5), trials(0.9, 0.9)))] == [False, False, True]
+    assert [check.passed for check in claim.judge(data(trials(0.9, 0.9), trials(0.5, 1.1)))] == [False, True, False]
+
+
+def test_the_prose_names_each_number():
+    marked = data(trials(0.4, 0.5), trials(0.6, 0.8))
+    assert "0.70 of the fitted C₁ and 0.80 of the fitted C₂" in claim.worst_case(marked)
+    assert "0.10 to 0.40" in claim.tightness(marked)
+    assert "exponent 1.00" in claim.evidence(marked)
