@@ -8,7 +8,7 @@ import numpy as np
 
 from repro.algorithm1.design import Design
 from repro.arrays import Floats
-from repro.claims.checks import Check, at_least, at_most, within
+from repro.claims.checks import Check, at_least, at_most, near, within
 from repro.claims.claim import Claim
 from repro.studies.cramer_rao import cramer_rao
 from repro.studies.plants import resonant
@@ -53,6 +53,7 @@ SEARCH_DRAWS = 400
 # "Meets the limit" means within this factor of it, and "no √r" an exponent of at most half of the expected one.
 LIMIT_FACTOR = 4 / 3
 LARGEST_EXPONENT = EXPECTED_EXPONENT / 2
+FINITE_SAMPLE_TOLERANCE = 0.05
 
 
 @dataclass(frozen=True)
@@ -127,7 +128,7 @@ def measure_errors(run: Runner, cases: Sequence[tuple[ARSystem, int]], trials: S
 
 def measure(run: Runner) -> Measurements:
     """Three plants against r, one against g*/σ, and the search."""
-    orders = (2, 4, 8, 16, 32, 64, 128)[: run.pick(3, 4, 6, 7)]
+    orders = (2, 4, 8, 16, 32, 64, 128)[: run.pick(3, 5, 6, 7)]
     # A larger r costs more, and its error varies less.
     trials = [max(480 // r, 18) for r in orders]
     by_order = {name: measure_errors(run, [(plant, r) for r in orders], trials) for name, plant in PLANTS.items()}
@@ -155,10 +156,19 @@ def ols_exponents(data: Measurements) -> list[Mean]:
     return [exponent(data.orders, [errors.ols for errors in curve]) for curve in data.by_order.values()]
 
 
-def efficiencies(data: Measurements) -> list[Mean]:
-    """Least squares' ε₁ over its Cramér–Rao limit, in every setting and on both inputs."""
-    on_design = [quotient(errors.ols, errors.limit) for errors in _all_errors(data)]
-    on_white = [quotient(errors.white, errors.white_limit) for errors in _all_errors(data)]
+def pooled(values: Sequence[Mean]) -> Mean:
+    """The geometric mean of independent geometric means."""
+    variances = np.array([value.error**2 for value in values])
+    freedom = variances.sum() ** 2 / np.sum(variances**2 / [value.freedom for value in values])  # Welch's
+    centre = np.mean([value.centre for value in values])
+    return Mean(float(centre), math.sqrt(variances.sum()) / len(values), float(freedom), log=True)
+
+
+def efficiencies(data: Measurements) -> list[list[Mean]]:
+    """Least squares' ε₁ over its Cramér–Rao limit along each sweep, on the paper's design and on white noise."""
+    sweeps = [*data.by_order.values(), data.by_gain]
+    on_design = [[quotient(errors.ols, errors.limit) for errors in sweep] for sweep in sweeps]
+    on_white = [[quotient(errors.white, errors.white_limit) for errors in sweep] for sweep in sweeps]
     return on_design + on_white
 
 
@@ -171,12 +181,15 @@ def judge(
 ) -> list[Check]:
     """The keyword arguments are there to be planted wrong."""
     lost = "exponent in r of least squares' ε₁·√(samples/r)"
-    over_limit = [ratio.times(1 / limit_scale) for ratio in efficiencies(data)]
+    over_limit = "least squares' ε₁ / its Cramér–Rao limit"
+    by_sweep = [pooled(sweep).times(1 / limit_scale) for sweep in efficiencies(data)]
+    by_setting = [ratio.times(1 / limit_scale) for sweep in efficiencies(data) for ratio in sweep]
     over_ols = [errors.minimax_over_ols for errors in _all_errors(data)]
     return [
         at_least("printed", lost, ols_exponents(data), EXPECTED_EXPONENT),
         at_most("corrected", lost, ols_exponents(data), largest_exponent),
-        within("corrected", "least squares' ε₁ / its Cramér–Rao limit", over_limit, 1 / LIMIT_FACTOR, LIMIT_FACTOR),
+        within("corrected", f"{over_limit}, over each sweep", by_sweep, 1 / LIMIT_FACTOR, LIMIT_FACTOR),
+        near("corrected", f"{over_limit}, in each setting", by_setting, 1.0, FINITE_SAMPLE_TOLERANCE),
         at_most("corrected", "the limit's 90% quantile / our bound, worst plant found", data.worst_share, bound_scale),
         at_least("supporting", "Algorithm 1's ε₁ / least squares', on the same rollouts", over_ols, advantage),
     ]
@@ -191,8 +204,8 @@ def evidence(data: Measurements) -> str:
     by_gain = [errors.minimax_over_ols for errors in data.by_gain]
     return (
         f"Three plants of at most two taps were fitted with r from 2 to {data.orders[-1]}, at σ = 1, ℓ = {ELL} and "
-        f"c = 26. Least squares' ε₁·√(samples/r) has exponent {span(ols_exponents(data))} in r on the paper's design "
-        f"and {span(white)} on white noise, where a loss of √r would give 0.5. Algorithm 1's is {span(minimax)}, and "
+        f"c = 26. Least squares' ε₁·√(samples/r) has exponent {span(ols_exponents(data), 'z.2f')} in r on the paper's design "
+        f"and {span(white, 'z.2f')} on white noise, where a loss of √r would give 0.5. Algorithm 1's is {span(minimax)}, and "
         f"on the same rollouts its ε₁ is {span(by_order, '.1f')} times that of least squares. With r = "
         f"{TAPS_FOR_GAINS} and g*/σ from 1e-4 to 1e4, on the resonant plant, it is {span(by_gain, '.1f')} times. "
         "The loss that the authors expected needs an error that gathers at one frequency, and noise spreads it over "
@@ -203,7 +216,8 @@ def evidence(data: Measurements) -> str:
 
 def tightness(data: Measurements) -> str:
     """How near least squares comes to the limit."""
-    return f"least squares is at {span(efficiencies(data))} of the Cramér–Rao limit"
+    by_sweep = [pooled(sweep) for sweep in efficiencies(data)]
+    return f"least squares is at {span(by_sweep)} of the Cramér–Rao limit"
 
 
 def worst_case(data: Measurements) -> str:

@@ -34,7 +34,7 @@ def draw(sheet: Sheet, data: Measurements) -> str:
 
     panel = sheet.panel(f"d = {FIXED_D}, r = {FIXED_R}", "gain of the input", SCALED_ERROR)
     _draw_curves(panel, GAINS, data.by_gain)
-    return "On these plants at unit gain, cutting to order d takes least squares from about √r to about √d"
+    return "On these plants Ho–Kalman takes least squares from about √r to √d at unit gain, but harms at high gain"
 
 
 PLOT = Plot("order-reduction", (QUESTION,), draw, (1, 3))

@@ -40,10 +40,7 @@ def draw(sheet: Sheet, data: Measurements) -> str:
 
     for plant, family in (("missed resonance", data.resonance), ("real pole", data.real)):
         _draw_curves(sheet.panel(f"Response error: {plant}, σ = 1", NORM, "median ‖P̂ − P‖∞"), family.response)
-    return (
-        "On the paper's design the full factor ‖H*_unr‖∞ is needed for a missed resonance at low noise; "
-        "under white noise the same plant needs its square root"
-    )
+    return "At low noise a resonance that the design misses needs the full factor ‖H*_unr‖∞; white noise needs its root"
 
 
 PLOT = Plot("unrolled-norm", (QUESTION,), draw, (2, 3))

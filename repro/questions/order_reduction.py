@@ -11,7 +11,7 @@ from repro.algorithm1.design import Design
 from repro.questions.question import Question
 from repro.studies.plants import ring
 from repro.studies.trials import design_for, method_filters, samples_in
-from repro.sweeps.intervals import Mean, exponent, geometric_mean, show, span
+from repro.sweeps.intervals import Mean, exponent, geometric_mean, show
 from repro.sweeps.job import job
 from repro.sweeps.runner import Runner
 from repro.systems.autoregressive import ARSystem
@@ -112,8 +112,11 @@ def measure(run: Runner) -> Measurements:
     )
 
 
-def _kept_shares(reduced: Sequence[Mean], whole: Sequence[Mean]) -> list[float]:
-    return [after.value / before.value for after, before in zip(reduced, whole, strict=True)]
+def _factor(curves: Curves, gain: float) -> str:
+    """What the reduction multiplies least squares' ε₁ by, to two digits."""
+    index = GAINS.index(gain)
+    rounded = float(f"{curves.ols_reduced[index].value / curves.ols[index].value:.2g}")
+    return f"{rounded:,g}"
 
 
 def answer(data: Measurements) -> str:
@@ -126,10 +129,11 @@ def answer(data: Measurements) -> str:
         f"{show(exponent(data.orders, by_order.ols_reduced))} for least squares, and from "
         f"{show(exponent(data.orders, by_order.minimax))} to {show(exponent(data.orders, by_order.minimax_reduced))} "
         f"for Algorithm 1. At r = {FIXED_R}, the reduced least-squares error has exponent "
-        f"{show(exponent(DIMENSIONS, data.by_dimension.ols_reduced))} in d, where √d would be 0.5. With the input's "
-        f"gain from 1e-4 to 1e4 and r = {FIXED_R}, the reduction multiplies ε₁ by "
-        f"{span(_kept_shares(by_gain.ols_reduced, by_gain.ols))} for least squares and "
-        f"{span(_kept_shares(by_gain.minimax_reduced, by_gain.minimax))} for Algorithm 1. All this takes d as known."
+        f"{show(exponent(DIMENSIONS, data.by_dimension.ols_reduced))} in d, where √d would be 0.5. With a strong "
+        f"input the reduction does harm. It multiplies least squares' ε₁ by {_factor(by_gain, 1e-4)} at a gain of "
+        f"1e-4 and {_factor(by_gain, 1.0)} at 1, but by {_factor(by_gain, 1e2)} at 100 and {_factor(by_gain, 1e4)} at "
+        "1e4. There the fit's errors in g and h nearly cancel in ε₁, and Ho–Kalman, which weighs all taps alike, "
+        "does not keep that. All this takes d as known."
     )
 
 

@@ -20,7 +20,7 @@ def errors(r, ratio):
     return claim.Errors(
         minimax=marker(9 * r**0.2),
         ols=marker(3 * r**0.1),
-        limit=marker(3 * r**0.1 / 1.1),
+        limit=marker(3 * r**0.1 / 1.04),
         minimax_over_ols=marker(ratio),
         white=marker(2 * r**0.05),
         white_limit=marker(2 * r**0.05 / 0.9),
@@ -51,6 +51,11 @@ def test_a_quotient_adds_the_errors_in_quadrature():
     assert claim.quotient(Mean(3, 0.3, 9, True), Mean(1, 0.4, 99, True)) == Mean(2, 0.5, 9, True)
 
 
+def test_pooling_two_equal_samples_doubles_the_freedom():
+    both = claim.pooled([Mean(1, 0.2, 9, True), Mean(3, 0.2, 9, True)])
+    assert (both.centre, both.error, both.freedom) == pytest.approx((2, 0.2 / math.sqrt(2), 18))
+
+
 def test_the_errors_are_scaled_to_the_same_units():
     """With r = 1 and no dynamics ε₁ = |Δg|, whose geometric mean is 0.53·σ/√(samples·power)."""
     (measured,) = claim.measure_errors(Runner(), [(ARSystem([0.0], [0.0], 5.0), 1)], [150])
@@ -62,16 +67,16 @@ def test_the_errors_are_scaled_to_the_same_units():
 
 def test_the_checks_read_the_right_numbers():
     checks = claim.judge(DATA)
-    assert [check.measured for check in checks] == pytest.approx([0.1, 0.1, 0.9, 0.21, 2.0])
-    assert [check.passed for check in checks] == [False, True, True, True, True]
-    assert not claim.judge(replace(DATA, worst_share=[0.2, 1.01]))[3].passed
+    assert [check.measured for check in checks] == pytest.approx([0.1, 0.1, 0.9, 0.9, 0.21, 2.0])
+    assert [check.passed for check in checks] == [False, True, True, False, True, True]
+    assert not claim.judge(replace(DATA, worst_share=[0.2, 1.01]))[4].passed
 
 
 def test_the_prose_reads_the_right_numbers():
     text = claim.evidence(DATA)
     for phrase in ("0.10 in r on the paper's", "0.05 on white", "1's is 0.20", "2.0 to 3.0 times", "4.0 to 8.0 times"):
         assert phrase in text
-    assert "0.90 to 1.10" in claim.tightness(DATA)
+    assert "0.90 to 1.04" in claim.tightness(DATA)
     assert "reached 0.21" in claim.worst_case(DATA)
 
 

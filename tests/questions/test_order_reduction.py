@@ -18,7 +18,7 @@ def curves(sizes, first):
     return question.Curves(*([Mean(k * math.log(size), 1e-6, 9, log=True) for size in sizes] for k in powers))
 
 
-DATA = question.Measurements((4, 16), curves((4, 16), 1), curves(question.DIMENSIONS, 2), curves([1024] * 5, 3))
+DATA = question.Measurements((4, 16), curves((4, 16), 1), curves(question.DIMENSIONS, 2), curves([1, 1, 1024, 2**20, 2**30], 3))
 
 
 def test_ho_kalman_keeps_a_filter_of_that_order():
@@ -55,7 +55,7 @@ def test_the_prose_reads_the_right_numbers():
         "from 1.30 [1.30, 1.30] to 1.60 [1.60, 1.60] for least squares",
         "from 1.00 [1.00, 1.00] to 1.10 [1.10, 1.10] for Algorithm 1",
         "exponent 2.60 [2.60, 2.60] in d",
-        "by 8.00 for least squares and 2.00 for Algorithm 1",
+        "by 1 at a gain of 1e-4 and 8 at 1, but by 64 at 100 and 510 at 1e4",
     ):
         assert phrase in text
 
@@ -63,7 +63,7 @@ def test_the_prose_reads_the_right_numbers():
 def test_the_figure_labels_each_curve(drawn_series):
     series, _ = drawn_series(PLOT, DATA)
     labels = ("Algorithm 1", "Algorithm 1, reduced", "least squares", "least squares, reduced")
-    for panel, size, first in (("d = 2, unit gain", 16, 1), ("r = 24, unit gain", 8, 2), ("d = 2, r = 24", 1024, 3)):
+    for panel, size, first in (("d = 2, unit gain", 16, 1), ("r = 24, unit gain", 8, 2), ("d = 2, r = 24", 2**30, 3)):
         powers = [math.log(series[panel, label].y[-1], size) - first for label in labels]
         assert powers == pytest.approx([0, 0.1, 0.3, 0.6])
     assert series["d = 2, unit gain", "in proportion to √r"].y == pytest.approx([6, 12])
