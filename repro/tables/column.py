@@ -1,9 +1,9 @@
 """One column of a record, whatever format it came from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
-import numpy as np
-from numpy.typing import NDArray
+from repro.arrays import Floats
 
 # A column's cells in blocks, each joined by newlines. One string object for each cell would take
 # about eight times the memory of the file.
@@ -19,12 +19,33 @@ class Fault:
 
 
 @dataclass(frozen=True, eq=False)
+class Stamps:
+    """Dates and clock times as seconds since 1970, or since midnight without a date. NaN where there is none."""
+
+    seconds: Floats
+    has_date: bool
+    has_clock: bool
+
+
+@dataclass(frozen=True, eq=False)
 class Column:
-    """`numbers` is NaN where a cell is missing or faulty. `name` is empty if the file gives none."""
+    """`numbers` is NaN where a cell is missing or faulty. `name` is empty if the file gives none.
+
+    `other_names` are what else the file calls the column, such as its cell in a row of units.
+    """
 
     name: str
-    numbers: NDArray[np.float64]
+    numbers: Floats
     is_numeric: bool
     fault: Fault | None = None
-    stamps: Blocks = ()
+    stamps: Stamps | None = None
     other_names: tuple[str, ...] = ()
+
+    def upside_down(self) -> Self:
+        """The column with its last row first."""
+        column = replace(self, numbers=self.numbers[::-1])
+        if self.fault:
+            column = replace(column, fault=Fault(len(self.numbers) - 1 - self.fault.row, self.fault.cause))
+        if self.stamps:
+            column = replace(column, stamps=replace(self.stamps, seconds=self.stamps.seconds[::-1]))
+        return column

@@ -1,5 +1,6 @@
 """What the user can state about a file when it cannot be told from the contents."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
@@ -14,6 +15,15 @@ class ReadOptions:
     delimiter: str | None = None
     decimal: str | None = None
     sheet: str | None = None
+    missing: tuple[str, ...] = ()
+
+    def missing_numbers(self) -> list[float]:
+        """Those markers of a missing sample that are numbers, which match however they are spelt."""
+        numbers = []
+        for marker in self.missing:
+            with suppress(ValueError):
+                numbers.append(float(marker.replace(",", ".")))
+        return numbers
 
     def delimiter_character(self) -> str | None:
         """The stated delimiter; a space stands for any run of spaces and tabs."""

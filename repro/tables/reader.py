@@ -1,19 +1,22 @@
 """Open a file and hand it to the reader for its format, which its first bytes tell."""
 
 import io
+import os
 import zipfile
+from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 from repro.tables import limits
-from repro.tables.arrays import table_of_arrays
-from repro.tables.assembly import assemble
-from repro.tables.damage import reporting_damage
-from repro.tables.matlab import matlab_arrays
-from repro.tables.numpy_files import npy_arrays, npz_arrays
+from repro.tables.binary.damage import reporting_damage
+from repro.tables.binary.matlab import matlab_arrays
+from repro.tables.binary.named_arrays import table_of_arrays
+from repro.tables.binary.numpy_files import npy_arrays, npz_arrays
+from repro.tables.binary.workbook import read_workbook
 from repro.tables.options import ReadOptions
-from repro.tables.table import Table
-from repro.tables.text import text_grid
-from repro.tables.workbook import read_workbook
+from repro.tables.table import Table, without_markers
+from repro.tables.text.assembly import assemble
+from repro.tables.text.delimited import text_grid
 
 _UNSUPPORTED = {
     b"\xd0\xcf\x11\xe0": "an old .xls workbook or one with a password. Save it as plain xlsx or as CSV",
@@ -28,11 +31,69 @@ _UNSUPPORTED = {
 _DETECT = ReadOptions()
 
 
+def read(
+    path: str | os.PathLike[str],
+    *,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    sheet: str | int | None = None,
+    missing: float | str | Iterable[float | str] | None = None,
+) -> Table:
+    """Read a record as the commands do: text, a serial log, a workbook, or a NumPy or MATLAB file.
+
+    Parameters
+    ----------
+    path : str or path
+        The file. Its format is recognised from its contents.
+    encoding, delimiter, decimal : str, optional
+        How a text file is written, such as "cp1251", ";" and ",". They are detected by default.
+    sheet : str or int, optional
+        A sheet of a workbook, by name or by number from 1, or an array of an npz or MATLAB file.
+    missing : number, str or a list of them, optional
+        What the logger writes for a missing sample, such as -9999 or "Bad".
+
+    Returns
+    -------
+    Table
+        `table["heat"]` is a column of shape (T,), oldest sample first and NaN where one is missing.
+        `table[["heat", "fan"]]` has shape (T, 2). `fit` takes both, and keeps their names.
+        `table.names` lists the columns and `table.lines` gives each sample's line in the file.
+        `table.period` is the sampling period in seconds, or None if no time column gives it.
+        `table.notes` says what was assumed or skipped, and whether the steps of time are uneven.
+
+    Raises
+    ------
+    ValueError
+        If the file cannot be read for certain, or is past a size limit. A bad cell raises only when its
+        column is asked for.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile, repro
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "oven.csv")
+    ...     _ = path.write_text("Time (ms);heat\\n0;1,5\\n20;-9999\\n40;2,5\\n")
+    ...     table = repro.read(path, missing=-9999)
+    >>> table["heat"].tolist(), table.period
+    ([1.5, nan, 2.5], 0.02)
+    """
+    if missing is None:
+        missing = ()
+    elif isinstance(missing, str) or not isinstance(missing, Iterable):
+        missing = [missing]
+    sheet_name = None if sheet is None else str(sheet)
+    table = read_table(Path(path), ReadOptions(encoding, delimiter, decimal, sheet_name, tuple(map(str, missing))))
+    if uneven := table.time_report():
+        return replace(table, notes=(*table.notes, uneven))
+    return table
+
+
 def read_table(path: Path, options: ReadOptions = _DETECT) -> Table:
     """Read a record. Whatever is wrong with the file is a ValueError that gives cause and cure."""
     stated = any([options.delimiter_character(), options.decimal_mark()])
     try:
-        return _read(path, _content(path), options, stated)
+        return without_markers(_read(path, _content(path), options, stated), options.missing_numbers())
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from error
 

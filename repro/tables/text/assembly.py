@@ -4,12 +4,12 @@ import re
 from dataclasses import replace
 from itertools import chain, islice
 
-from repro.tables.body import Body, collect_body
-from repro.tables.cells import filled_width
-from repro.tables.decimals import choose_notations, parse_column
-from repro.tables.grid import TOP_ROWS, Grid
-from repro.tables.layout import Layout, find_layout
 from repro.tables.table import Table, make_table
+from repro.tables.text.body import Body, collect_body
+from repro.tables.text.cells import filled_width
+from repro.tables.text.decimals import choose_notations, parse_column
+from repro.tables.text.grid import TOP_ROWS, Grid
+from repro.tables.text.layout import Layout, find_layout
 
 
 def assemble(source: str, grid: Grid, decimal: str | None, notes: list[str], *, stated: bool = False) -> Table:

@@ -4,9 +4,9 @@ import re
 from dataclasses import dataclass
 from itertools import pairwise
 
-from repro.tables.cells import filled_width, is_comment, is_number, without_comment_mark
-from repro.tables.grid import Grid, Row
-from repro.tables.stamps import stamp_parts
+from repro.tables.text.cells import filled_width, is_comment, is_number, without_comment_mark
+from repro.tables.text.grid import Grid, Row
+from repro.tables.time.stamps import stamp_parts
 
 _UNIT = re.compile(
     r"[(\[].*[)\]]|[-=_]+|[%1]|[°º].?|\S{1,4}/\S{1,4}|[kMmµμunch]?(?:[smgVAWNJKlL]|Pa|Hz|bar|rad|Nm|Ω|[oO]hms?)"

@@ -3,7 +3,7 @@
 import re
 from enum import Enum, auto
 
-from repro.tables.stamps import is_stamp
+from repro.tables.time.stamps import is_stamp
 
 MISSING = frozenset(
     {"", "nan", "-nan", "na", "n/a", "n.a.", "<na>", "nat", "null", "none", "missing"}

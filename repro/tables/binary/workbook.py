@@ -10,12 +10,12 @@ from decimal import Decimal
 from itertools import islice
 from typing import Any
 
-from repro.tables.assembly import assemble
-from repro.tables.cells import filled_width
-from repro.tables.damage import reporting_damage
-from repro.tables.grid import Grid, NoSamplesError, Row
+from repro.tables.binary.damage import reporting_damage
 from repro.tables.options import ReadOptions
 from repro.tables.table import Table
+from repro.tables.text.assembly import assemble
+from repro.tables.text.cells import filled_width
+from repro.tables.text.grid import Grid, NoSamplesError, Row
 
 _KIND = "an xlsx workbook"
 _BATCH_ROWS = 1000

@@ -7,7 +7,7 @@ import csv
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from repro.tables.cells import Kind, filled_width, is_comment, is_number, kind_of
+from repro.tables.text.cells import Kind, filled_width, is_comment, is_number, kind_of
 
 if TYPE_CHECKING:
     from _csv import Reader

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from repro.tables import limits
-from repro.tables.arrays import Arrays
-from repro.tables.damage import reporting_damage
-from repro.tables.matlab_elements import checked_size
+from repro.tables.binary.damage import reporting_damage
+from repro.tables.binary.matlab_elements import checked_size
+from repro.tables.binary.named_arrays import Arrays
 
 _KIND = "a MATLAB file"
 

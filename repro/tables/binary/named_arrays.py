@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from repro.tables import limits
-from repro.tables.column import Column, Fault
+from repro.tables.column import Column, Fault, Stamps
 from repro.tables.table import Table, make_table
 
 # Each name leads to an array, or to the reason why it could not be loaded.
@@ -79,9 +79,9 @@ def _columns(name: str, matrix: NDArray[Any]) -> list[Column]:
 def _column(name: str, vector: NDArray[Any]) -> Column:
     limits.check_shape(len(vector), 1)
     if vector.dtype.kind == "M":
-        stamps = np.datetime_as_string(vector.astype("datetime64[us]"))
-        fault = Fault(0, f"'{stamps[0]}' is a date or time, not a number. Choose another column.")
-        return Column(name, np.full(len(vector), np.nan), False, fault, ("\n".join(stamps),))
+        seconds = (vector.astype("datetime64[us]") - np.datetime64(0, "us")) / np.timedelta64(1, "s")
+        fault = Fault(0, f"'{vector[0]}' is a date or time, not a number. Choose another column.")
+        return Column(name, np.full(len(vector), np.nan), False, fault, Stamps(seconds, True, True))
     if vector.dtype.kind == "m":
         vector = vector.astype("timedelta64[ns]") / np.timedelta64(1, "s")
     with np.errstate(over="ignore", invalid="ignore"):

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from repro.tables import limits
-from repro.tables.cells import Kind, filled_width, is_comment, is_number, kind_of, quoted
 from repro.tables.column import Blocks
-from repro.tables.grid import Grid, Row
-from repro.tables.layout import Layout
+from repro.tables.text.cells import Kind, filled_width, is_comment, is_number, kind_of, quoted
+from repro.tables.text.grid import Grid, Row
+from repro.tables.text.layout import Layout
 
 _BLOCK_CELLS = 20_000
 _MAX_FOOTER_ROWS = 20

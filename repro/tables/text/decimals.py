@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from repro.tables.cells import GROUPING, MISSING, OTHER_MARK, number_pattern, quoted
 from repro.tables.column import Blocks, Column, Fault
-from repro.tables.stamps import is_stamp
+from repro.tables.text.cells import GROUPING, MISSING, OTHER_MARK, number_pattern, quoted
+from repro.tables.time.stamps import is_stamp, parse_stamps
 
 _NUMBER = {mark: re.compile(number_pattern(mark)) for mark in ".,"}
 _ONLY_WITH = {
@@ -94,7 +94,7 @@ def parse_column(name: str, blocks: Blocks, rows: int, notation: Notation) -> Co
             break  # Thousands of cells without one number: a text column, not worth the slow path.
     first = [cell.strip() for cell in blocks[0].split("\n", 200)[:200] if cell.strip().lower() not in MISSING]
     if 2 * sum(map(is_stamp, first)) > len(first):
-        return Column(name, numbers, is_numeric=False, fault=fault, stamps=blocks)
+        return Column(name, numbers, is_numeric=False, fault=fault, stamps=parse_stamps(blocks, first))
     # A spoilt signal still counts as one, so that its fault is reported and no neighbour takes its place.
     count = int(np.count_nonzero(~np.isnan(numbers)))
     spoilt = 2 * sum(bool(_NEARLY_NUMBER.fullmatch(cell)) for cell in first) > len(first)

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from itertools import islice
 
 from repro.tables import limits
-from repro.tables.cells import is_comment, is_number
-from repro.tables.decoding import decode
-from repro.tables.delimiters import detect_delimiter, split_lines
-from repro.tables.grid import TOP_ROWS, Grid, Row
 from repro.tables.options import ReadOptions
+from repro.tables.text.cells import is_comment, is_number
+from repro.tables.text.decoding import decode
+from repro.tables.text.delimiters import detect_delimiter, split_lines
+from repro.tables.text.grid import TOP_ROWS, Grid, Row
 
 
 def text_grid(content: bytes, options: ReadOptions) -> tuple[Grid, list[str]]:

@@ -7,8 +7,8 @@ import zipfile
 from numpy.lib import format as npy
 
 from repro.tables import limits
-from repro.tables.arrays import Arrays
-from repro.tables.damage import reporting_damage
+from repro.tables.binary.damage import reporting_damage
+from repro.tables.binary.named_arrays import Arrays
 
 _KIND = "a NumPy file"
 

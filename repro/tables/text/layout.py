@@ -4,9 +4,9 @@ from collections import Counter
 from dataclasses import dataclass
 
 from repro.tables import limits
-from repro.tables.cells import Kind, filled_width, is_comment, kind_of, quoted
-from repro.tables.grid import TOP_ROWS, Grid, NoSamplesError, Row
-from repro.tables.header import Header, find_header
+from repro.tables.text.cells import Kind, filled_width, is_comment, kind_of, quoted
+from repro.tables.text.grid import TOP_ROWS, Grid, NoSamplesError, Row
+from repro.tables.text.header import Header, find_header
 
 # Only the last rows are judged, so that a long list of settings cannot outvote the samples.
 _JUDGED_ROWS = 150

@@ -1,0 +1,1 @@
+"""Workbooks, NumPy files and MATLAB files."""

@@ -1,0 +1,1 @@
+"""Tables of text: delimited files, logs from a serial port, and the cells of a worksheet."""

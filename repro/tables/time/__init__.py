@@ -1,0 +1,1 @@
+"""When the samples were taken: stamps, time columns and their steps."""

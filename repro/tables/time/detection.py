@@ -1,0 +1,98 @@
+"""Recognise the columns that say when a sample was taken (times, dates and row numbers), and their unit."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from repro.tables.column import Column
+from repro.tables.names import words
+from repro.tables.time.stamps import DAY, HOUR, MINUTE
+
+_SECONDS_IN = {
+    r"ns|nsecs?|nanos|nanoseconds?": 1e-9,
+    r"[uμ]s|[uμ]secs?|micros|microseconds?": 1e-6,
+    r"ms|msecs?|millis|milliseconds?": 1e-3,
+    r"s|secs?|seconds?": 1.0,
+    r"mins?|minutes?": MINUTE,
+    r"h|hrs?|hours?": HOUR,
+    r"d|days?": DAY,
+}
+_TIME_WORD = r"time|times|timestamp|datetime|date|elapsed|zeit|uhrzeit|datum|tiempo|fecha|tijd|время"
+_QUALIFIER = r"elapsed|rel|relative|abs|absolute|sim|unix|utc|local|stamp|date|time|in|secs?|seconds"
+_QUALIFIER += r"|[mun]?s|min|h"
+_TIME_NAME = re.compile(rf"(?:(?:{_QUALIFIER}) )*(?:{_TIME_WORD})(?: (?:{_QUALIFIER}))*")
+# These also name signals (T for temperature, n for speed, 'dead time'), so the values must agree.
+_COUNTER = r"k|n|i|index|idx|id|row|record|scan|samples?|sequence|step|no|nr|count|unnamed 0"
+_AXIS = r"t|s|[mu]s|secs?|seconds?|millis|micros|min|minutes?|hours?|days?|years?|temps|tout|epoch|x value|x axis"
+_SHORT_NAME = re.compile(rf"(?:{_COUNTER}|{_AXIS})(?: (?:{_QUALIFIER}|no|nr|number|index|id))*")
+_NOT_SECONDS = re.compile(rf"\b(?:{_COUNTER}|date|datum|fecha|years?|months?|weeks?|ticks?|cycles?)\b")
+# A count since 1970 shows its unit by its size: each range is the years 2001 to 2096.
+_EPOCH_RANGE = (1e9, 4e9)
+_STEP_TOLERANCE = 0.1
+
+
+def find_time_columns(columns: Sequence[Column]) -> tuple[list[int], list[str]]:
+    """Their indices, and notes on any that was a guess or cannot be checked."""
+    indices = []
+    notes = []
+    for index, column in enumerate(columns):
+        if column.stamps:
+            indices.append(index)
+        elif _TIME_NAME.fullmatch(words(column.name)):
+            indices.append(index)
+            if not column.is_numeric:
+                notes.append(f"The steps of {column.name!r} were not checked: its values are not readable as times.")
+        elif column.name:
+            if _behaves_as_time(column, is_first=index == 0):
+                indices.append(index)
+        elif index == 0 and _even_share(column, direction=1) > 0.8:
+            indices.append(index)
+            if not any(other.name for other in columns):
+                notes.append("Column 1 rises in equal steps and was taken for time or a row number.")
+    return indices, notes
+
+
+def seconds_per_unit(column: Column) -> float | None:
+    """The unit of a time column of numbers: as stated, else seconds. None for row numbers and dates."""
+    name = re.sub(r"[][()]", " ", column.name)
+    labels = [words(label) for label in (name, *column.other_names)]
+    for label in labels:
+        for pattern, seconds in _SECONDS_IN.items():
+            if re.search(rf"\b(?:{pattern})$", label):
+                return seconds
+    known = column.numbers[np.isfinite(column.numbers)]
+    if known.size < 2 or any(map(_NOT_SECONDS.search, labels)):
+        return None
+    for seconds in (1e-3, 1e-6, 1e-9):
+        if _EPOCH_RANGE[0] < known[0] * seconds < _EPOCH_RANGE[1]:
+            return seconds
+    # Without a name, nothing says that it is time rather than a count.
+    return 1.0 if column.name else None
+
+
+def _behaves_as_time(column: Column, *, is_first: bool) -> bool:
+    """Whether a name that could be time's, or a signal's, stands over the values of a clock."""
+    labels = [words(label) for label in (column.name, *column.other_names)]
+    name = labels[0]
+    is_short = bool(_SHORT_NAME.fullmatch(name))
+    # An oscilloscope calls its first column X, and says below that it is in seconds.
+    by_other_name = (is_first or "." in column.name) and any(map(_SHORT_NAME.fullmatch, labels[1:]))
+    if not (is_short or by_other_name or not name or re.search(_TIME_WORD, name)):
+        return False
+    if _even_share(column, direction=1) > (0.5 if name == "t" else 0.8):
+        return True
+    # A temperature may well fall steadily, so more is asked of a clock that runs backwards.
+    return is_short and is_first and not column.name.startswith("T") and _even_share(column, direction=-1) > 0.95
+
+
+@np.errstate(all="ignore")
+def _even_share(column: Column, direction: int) -> float:
+    """The share of the steps that are close to one value of this sign."""
+    steps = direction * np.diff(column.numbers[np.isfinite(column.numbers)])
+    if not column.is_numeric or steps.size < 2:
+        return 0.0
+    usual = np.median(steps)
+    if not usual > 0:
+        return 0.0
+    return float(np.mean(np.abs(steps - usual) <= _STEP_TOLERANCE * usual))
