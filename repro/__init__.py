@@ -19,6 +19,7 @@ with without_collection():
     from repro.systems.lengths import sufficient_length
     from repro.systems.norms import h2_norm, hinf_norm
     from repro.systems.state_space import LinearSystem
+    from repro.tables import read
     from repro.version import __version__
 
 __all__ = [
@@ -38,5 +39,6 @@ __all__ = [
     "load",
     "multisine",
     "prediction_error",
+    "read",
     "sufficient_length",
 ]
