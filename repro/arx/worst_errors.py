@@ -133,7 +133,9 @@ def worst_errors(b: Floats, a: Floats, b_axes: Floats, h_axes: Floats) -> WorstE
     noise_allowance = 0.0
     cells_seen = 0
     half_width = np.pi / (2 * FIRST_CELLS)
-    pending = [(half_width * np.arange(1, 2 * FIRST_CELLS, 2), half_width)]
+    pending: list[tuple[Floats, float]] = [
+        (half_width * np.arange(1.0, 2 * FIRST_CELLS, 2, dtype=np.float64), half_width)
+    ]
     while pending:
         centres, half_width = pending.pop()
         cells_seen += len(centres)

@@ -35,7 +35,7 @@ def least_squares_bound(plant: ARSystem, design: Design, delta: float = DELTA) -
     """Our bound on least squares' ε₁ for large ℓ: κσ·√(32·ln(26r/δ)/(cℓT)), where cr = T."""
     c = design.T / design.r
     logarithm = math.log(26 * design.r / delta)
-    return conditioning(plant) * plant.sigma * math.sqrt(32 * logarithm / (c * design.ell * design.T))
+    return conditioning(plant) * float(plant.sigma) * math.sqrt(32 * logarithm / (c * design.ell * design.T))
 
 
 ELL = 2
@@ -198,14 +198,16 @@ def judge(
 def evidence(data: Measurements) -> str:
     """The exponents, and how the two methods compare."""
     curves = data.by_order.values()
+    ols = span(ols_exponents(data), "z.2f")
     white = [exponent(data.orders, [errors.white for errors in curve]) for curve in curves]
     minimax = [exponent(data.orders, [errors.minimax for errors in curve]) for curve in curves]
     by_order = [errors.minimax_over_ols for curve in curves for errors in curve]
     by_gain = [errors.minimax_over_ols for errors in data.by_gain]
     return (
         f"Three plants of at most two taps were fitted with r from 2 to {data.orders[-1]}, at σ = 1, ℓ = {ELL} and "
-        f"c = 26. Least squares' ε₁·√(samples/r) has exponent {span(ols_exponents(data), 'z.2f')} in r on the paper's design "
-        f"and {span(white, 'z.2f')} on white noise, where a loss of √r would give 0.5. Algorithm 1's is {span(minimax)}, and "
+        f"c = 26. Least squares' ε₁·√(samples/r) has exponent {ols} in r on the paper's design "
+        f"and {span(white, 'z.2f')} on white noise, where a loss of √r would give 0.5. "
+        f"Algorithm 1's is {span(minimax)}, and "
         f"on the same rollouts its ε₁ is {span(by_order, '.1f')} times that of least squares. With r = "
         f"{TAPS_FOR_GAINS} and g*/σ from 1e-4 to 1e4, on the resonant plant, it is {span(by_gain, '.1f')} times. "
         "The loss that the authors expected needs an error that gathers at one frequency, and noise spreads it over "

@@ -66,7 +66,7 @@ def _noise_error(system: ARSystem, regressors: _Regressors, degree: int, poles: 
     noise = np.sqrt(weights)[:, None, None] * psd_root(system.noise_covariance).T
     to_outputs = np.linalg.solve(evaluate(system.polynomials()[1], omega), noise)
     to_inputs = np.zeros((len(omega), system.inputs, system.outputs))
-    signals = np.concatenate([to_outputs, to_inputs], axis=1)
+    signals = np.concatenate([to_outputs, to_inputs], axis=1, dtype=np.complex128)
     return AffineError(regressors.responses(omega, signals), to_outputs - noise)
 
 

@@ -141,13 +141,14 @@ def answer(data: Measurements) -> str:
         "It wins where truncation outweighs noise. On the ringing plant at g*/σ = 1 the loss is "
         f"{unit_gain.white_ols.value:.2f} for least squares with r taps, {unit_gain.minimax.value:.2f} for Algorithm 1 "
         f"and {unit_gain.shortened.value:.2f} after shortening: so there the min-max step does what the authors meant "
-        f"it to. With g*/σ of 1 or 10, r from {ORDERS[0]} to {ORDERS[-1]} or ℓ from {ELLS[0]} to {ELLS[-1]}, shortening "
-        f"has {_over_ols(truncated)} times the loss of least squares on the same record, and {_over_minimax(truncated)} "
-        "times Algorithm 1's. It loses to least squares where noise outweighs truncation, since it inherits part of the "
-        f"long fit's noise: the ratio is {_over_ols(drowned)} on the ringing plant with g*/σ up to 0.01, and "
-        f"{_over_ols(short)} on the two short plants at every g*/σ tried. Against Algorithm 1 the ratio on those two is "
-        f"{_over_minimax(short)}. From g*/σ = 100 on, least squares can model the ringing by feedback: shortening then "
-        f"has {_over_ols(quiet)} times its loss, and {_over_minimax(quiet)} times Algorithm 1's."
+        f"it to. With g*/σ of 1 or 10, r from {ORDERS[0]} to {ORDERS[-1]} or ℓ from {ELLS[0]} to {ELLS[-1]}, "
+        f"shortening has {_over_ols(truncated)} times the loss of least squares on the same record, and "
+        f"{_over_minimax(truncated)} times Algorithm 1's. It loses to least squares where noise outweighs truncation, "
+        f"since it inherits part of the long fit's noise: the ratio is {_over_ols(drowned)} on the ringing plant with "
+        f"g*/σ up to 0.01, and {_over_ols(short)} on the two short plants with g*/σ from 1e-4 to 1e4. Against "
+        f"Algorithm 1 the ratio on those two is {_over_minimax(short)}. From g*/σ = 100 on, least squares can model "
+        f"the ringing by feedback: shortening then has {_over_ols(quiet)} times its loss, and {_over_minimax(quiet)} "
+        "times Algorithm 1's."
     )
 
 

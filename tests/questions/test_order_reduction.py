@@ -18,7 +18,9 @@ def curves(sizes, first):
     return question.Curves(*([Mean(k * math.log(size), 1e-6, 9, log=True) for size in sizes] for k in powers))
 
 
-DATA = question.Measurements((4, 16), curves((4, 16), 1), curves(question.DIMENSIONS, 2), curves([1, 1, 1024, 2**20, 2**30], 3))
+DATA = question.Measurements(
+    (4, 16), curves((4, 16), 1), curves(question.DIMENSIONS, 2), curves([1, 1, 1024, 2**20, 2**30], 3)
+)
 
 
 def test_ho_kalman_keeps_a_filter_of_that_order():
