@@ -40,7 +40,8 @@ def frozen(array: ArrayLike) -> Floats:
 
 def owned(array: ArrayLike) -> Floats:
     """The one array type that kernels are compiled for: float64, C-contiguous, writable."""
-    return np.require(array, np.float64, ["C", "W", "A"])
+    array = np.asarray(array, np.float64, order="C")
+    return array if array.flags.writeable and array.flags.aligned else array.copy()
 
 
 def whole_number(value: Any, name: str, least: int) -> int:

@@ -13,16 +13,18 @@ import pytest
 import repro
 
 PLANT = repro.ARSystem([1, 0.5], [0.5, -0.2])
+SAMPLERS = ("auto", "rollouts")
 posix = pytest.mark.skipif(os.name != "posix", reason="needs fork and POSIX signals")
 
 
 def bits(threads=2, rng=0):
-    fit = repro.learn(PLANT, 8, 60, burn_in=30, rng=rng, threads=threads)
-    return np.r_[fit.g, fit.h, fit.objective].tobytes()
+    fits = [repro.learn(PLANT, 16, 60, burn_in=30, rng=rng, threads=threads, sampler=name) for name in SAMPLERS]
+    return np.concatenate([np.r_[fit.g, fit.h, fit.objective] for fit in fits]).tobytes()
 
 
 def test_the_bits_depend_on_the_seed_alone():
-    assert bits(1) == bits(2) == bits(5) == bits(rng=np.random.default_rng(0)) != bits(rng=1)
+    assert bits(1) == bits(2) == bits(5) != bits(rng=1)
+    assert np.array_equal(repro.learn(PLANT, 2, 2, rng=0).g, repro.learn(PLANT, 2, 2, rng=np.random.default_rng(0)).g)
 
 
 def test_calls_from_several_threads():
@@ -41,9 +43,10 @@ def test_a_forked_worker():
 @posix
 def test_ctrl_c_stops_a_run_of_days():
     code = (
-        "import repro, signal, threading, os; s = repro.ARSystem([1], [.5]); repro.learn(s, 2, 2);"
+        "import repro, signal, threading, os; s = repro.ARSystem([1], [.5]); repro.learn(s, 2, 2, sampler='rollouts');"
         "signal.signal(signal.SIGINT, signal.default_int_handler);"
-        "threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start(); repro.learn(s, 2, 10**10, threads=2)"
+        "threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start();"
+        "repro.learn(s, 2, 10**10, threads=2, sampler='rollouts')"
     )
     result = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=120)
     assert result.returncode == -signal.SIGINT

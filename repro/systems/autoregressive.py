@@ -1,6 +1,7 @@
 """The autoregressive model, equation (4) of the paper."""
 
 from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
 from typing import Any, overload
 
 import numpy as np
@@ -17,7 +18,6 @@ from repro.validation import (
     frozen,
     generator,
     is_ragged,
-    owned,
     real_array,
 )
 
@@ -130,7 +130,7 @@ class ARSystem:
         """The (n, n) covariance of η."""
         return np.asarray(self.correlation * np.outer(self.sigma, self.sigma))
 
-    @property
+    @cached_property
     def pole_radius(self) -> float:
         """The largest modulus of a pole of the plant; below 1 when it is stable."""
         return spectral_radius(self.innovation_form(feedback_only=True).A)
@@ -293,8 +293,13 @@ class ARSystem:
         [array([0., 2.]), array([ 1. , -0.5])]
         """
         g, h = self._taps()
-        direct = np.reshape(self.direct, (1, self.outputs, self.inputs))
-        return np.concatenate([direct, g]), np.concatenate([np.eye(self.outputs)[None], -h])
+        b = np.empty((len(g) + 1, *g.shape[1:]))
+        b[0] = self.direct
+        b[1:] = g
+        a = np.empty((len(h) + 1, *h.shape[1:]))
+        a[0] = np.eye(self.outputs)
+        a[1:] = -h
+        return b, a
 
     def innovation_form(self, *, feedback_only: bool = False) -> InnovationForm:
         """The model in state space, in the observer canonical form.
@@ -329,9 +334,10 @@ class ARSystem:
         return InnovationForm(np.eye(d, k=n) + K @ C, B + K @ D, C, D, K, self.noise_covariance)
 
     def _taps(self) -> tuple[Floats, Floats]:
-        g = self.g.reshape(len(self.g), self.outputs, self.inputs)
-        h = self.h.reshape(len(self.h), self.outputs, self.outputs)
-        return owned(g), owned(h)
+        """Writable copies of g and h, always with their channel axes."""
+        if self.scalar:
+            return self.g[:, None, None].copy(), self.h[:, None, None].copy()
+        return self.g.copy(), self.h.copy()
 
     def _forced(self, x: Floats) -> Floats:
         y = np.empty((len(x), self.outputs, x.shape[2]))

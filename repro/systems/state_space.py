@@ -92,7 +92,7 @@ class LinearSystem:
         """Whether signals are 1-D, with no channel axis."""
         return self.inputs == self.outputs == 1
 
-    @property
+    @cached_property
     def pole_radius(self) -> float:
         """The spectral radius of A; below 1 when the plant is stable."""
         return spectral_radius(self.A)
