@@ -130,7 +130,7 @@ def measure(run: Runner) -> Measurements:
     """Three plants against r, one against g*/σ, and the search."""
     orders = (2, 4, 8, 16, 32, 64, 128)[: run.pick(3, 5, 6, 7)]
     # A larger r costs more, and its error varies less.
-    trials = [max(480 // r, 18) for r in orders]
+    trials = [max(512 // r, 6) for r in orders]
     by_order = {name: measure_errors(run, [(plant, r) for r in orders], trials) for name, plant in PLANTS.items()}
     gain_cases = [(resonant(0.95, sigma=1 / gain), TAPS_FOR_GAINS) for gain in GAINS]
     return Measurements(

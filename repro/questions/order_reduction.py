@@ -106,9 +106,9 @@ def measure(run: Runner) -> Measurements:
     orders = (12, 16, 24, 32, 64)[: run.pick(3, 4, 4, 5)]
     return Measurements(
         orders=orders,
-        by_order=measure_curves(run, [(ring_with_gain(FIXED_D, 1.0), order) for order in orders], 48),
-        by_dimension=measure_curves(run, [(ring_with_gain(d, 1.0), FIXED_R) for d in DIMENSIONS], 48),
-        by_gain=measure_curves(run, [(ring_with_gain(FIXED_D, gain), FIXED_R) for gain in GAINS], 12),
+        by_order=measure_curves(run, [(ring_with_gain(FIXED_D, 1.0), order) for order in orders], 24),
+        by_dimension=measure_curves(run, [(ring_with_gain(d, 1.0), FIXED_R) for d in DIMENSIONS], 16),
+        by_gain=measure_curves(run, [(ring_with_gain(FIXED_D, gain), FIXED_R) for gain in GAINS], 6),
     )
 
 
