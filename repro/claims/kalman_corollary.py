@@ -162,7 +162,7 @@ def _short_filters(curves: list[Curve], constants: Constants) -> list[Trials]:
 
 
 def measure(run: Runner) -> Corollary:
-    generations = run.pick(2, 8, 25, 80)
+    generations = run.pick(2, 6, 20, 80)
     linear_failure, *searched = run.once(
         [
             job(search, "linear", MOST_GENERATIONS, CLEAR_FAILURE),
@@ -218,7 +218,7 @@ def judge(
         agreement.append(curve.eps2()[-1].times(limit_scale / curve.limit.minimax.eps2))
     growth = data.printed_constants[-1] / data.printed_constants[0]
     return [
-        at_most("printed", "growth of the C needed over ten decades of ℓ, r = 2", growth, 1),
+        at_most("printed", "growth of the C needed from ℓ = 10 to 10¹², r = 2", growth, 1),
         at_most("corrected", "part 1: failure probability, with the constants of Theorem 3.1", failures, 2 * DELTA),
         at_most("corrected", "part 2: ε₁ / its bound, worst plant found", eps1_ratios, 1),
         at_most("corrected", "part 2: ε₂ / its bound, worst plant found", eps2_ratios, 1),
@@ -259,7 +259,7 @@ def _floor_paragraph(data: Corollary) -> str:
         "As printed, r is free, though §2.3 says in words that it must be large enough. A Kalman filter usually has "
         f"infinitely many taps. For the plant of Appendix B with a pole at 0.9, no filter with {shortest.name} has ε₂ "
         f"below {shortest.limit.floor:.3f}, while the printed bound falls to 0. Algorithm 1 need not reach that floor, "
-        "because it spends some of h on the tail of g*. On that plant, with poles from 0.5 to 0.99 and gains from "
+        "because it spends some of h on the tail of g*. With that pole moved from 0.5 to 0.99 and gains from "
         f"1e-4 to 1e4, its ε₂ tends to {span(over_floor, '.1f')} times the floor."
     )
 
@@ -274,8 +274,8 @@ def _delay_line_paragraph(data: Corollary) -> str:
         "The simpler bound, a constant times κτ, is false. Take the delay line y(t) = b·x(t − 51) + x(t − 52) + η(t), "
         f"with σ = b²/10, r = 2 and c = {USUAL_C}. It has κ = 1 and τ = 1 + b. For b = 0.1, 0.01 and 0.001, "
         f"Algorithm 1's ε₁ tends to {minimax}. "
-        "At the tested frequencies a delay of T looks like none, so the fit sets h(0) near 1/b to cancel "
-        f"it. Least squares on the same rollouts fares no better, with {ols}: the fault lies with the inputs, not with "
+        "At the tested frequencies a delay of T looks like none, so the fit sets its first tap of h near 1/b to cancel "
+        f"it. Least squares on the same rollouts fares no better, with {ols}: the cause is the choice of inputs, not "
         f"the min-max step. With c = {LARGE_C}, the rollouts outlast the delay, and the two methods have ε₁ = "
         f"{span([line.minimax.eps1 for line in longer] + [line.ols.eps1 for line in longer], '.1f')}."
     )

@@ -6,6 +6,9 @@ from repro.figures.sheet import Panel, Sheet
 from repro.figures.style import GREY, Method
 from repro.studies.kalman_learning import ELLS, SMALL_TAPS, Curve
 
+# The delay line's problems are ill-conditioned, so their last digits depend on the machine.
+SOLVER_SPREAD = 1e-4
+
 
 def _draw_curves(panel: Panel, curves: list[Curve]) -> None:
     for variant, curve in enumerate(curves):
@@ -17,8 +20,8 @@ def _draw_curves(panel: Panel, curves: list[Curve]) -> None:
 
 def _draw_delay_line(panel: Panel, data: Corollary) -> None:
     lines = data.delay_lines
-    panel.method(SMALL_TAPS, [line.ols.eps1 for line in lines], Method.OLS)
-    panel.method(SMALL_TAPS, [line.minimax.eps1 for line in lines], Method.MINIMAX, variant=2)
+    panel.method(SMALL_TAPS, [line.ols.eps1 for line in lines], Method.OLS, spread=SOLVER_SPREAD)
+    panel.method(SMALL_TAPS, [line.minimax.eps1 for line in lines], Method.MINIMAX, variant=2, spread=SOLVER_SPREAD)
     panel.bound(SMALL_TAPS, [limit_bounds(line.cut).eps1 for line in lines], "corrected bound")
     panel.bound(SMALL_TAPS, [linear_bounds(line.cut).eps1 for line in lines], "without its term in τ²", GREY, ":")
 
@@ -29,7 +32,7 @@ def draw(sheet: Sheet, data: Corollary) -> str:
     _draw_curves(sheet.panel("Plants of d states, r = 4", "rollouts ℓ", ylabel), data.by_dimension)
     _draw_delay_line(sheet.panel("A delay line of T steps, as ℓ → ∞", "its smaller tap b (σ = b²/10)", "ε₁"), data)
     return (
-        "With r fixed, the error on these plants stops falling, which Corollary 3.2 leaves out. "
+        "With r fixed, the error on these plants stops falling as ℓ grows. "
         "On a delay line, both methods exceed any constant times the tail τ"
     )
 

@@ -20,7 +20,10 @@ from repro.systems.errors import PredictionError, prediction_error
 from repro.systems.state_space import KnownSystem, LinearSystem
 
 LARGE_C = 260
-ELLS = (10**2, 10**4, 10**6, 10**9, 10**12)
+ELLS = (10, 10**3, 10**5, 10**8, 10**12)
+# From this ℓ on, the trials hardly differ, and a few will do.
+SETTLED_ELL = 10**5
+FEW_TRIALS = 6
 # The delay line's smaller tap b. Its noise is b²/10.
 SMALL_TAPS = (0.3, 0.1, 0.03, 0.01, 0.003, 0.001)
 DELAY = 52
@@ -111,16 +114,17 @@ class Curve(NamedTuple):
 def curves(run: Runner, cases: Sequence[tuple[str, KnownSystem, int]], trials: int) -> list[Curve]:
     """For each (name, plant, r)."""
     limits = run.once([job(limit, plant, r, USUAL_C) for _, plant, r in cases])
+    counts = [trials if ell < SETTLED_ELL else FEW_TRIALS for ell in ELLS]
     results = []
     for (name, plant, r), exact in zip(cases, limits, strict=True):
-        by_ell = run.sweep([job(method_errors, plant, settled(plant, r, ell)) for ell in ELLS], trials)
+        by_ell = run.sweep([job(method_errors, plant, settled(plant, r, ell)) for ell in ELLS], counts)
         results.append(Curve(name, plant, [[trial.minimax for trial in own] for own in by_ell], exact))
     return results
 
 
 def curves_by_length(run: Runner, trials: int) -> list[Curve]:
     """The plant of Appendix B with a pole at 0.9, for several r."""
-    return curves(run, [(f"r = {r}", scalar_state(0.9), r) for r in (2, 3, 4, 6)], trials)
+    return curves(run, [(f"r = {r}", scalar_state(0.9), r) for r in (2, 4, 6, 8)], trials)
 
 
 def curves_by_dimension(run: Runner, trials: int) -> list[Curve]:

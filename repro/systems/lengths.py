@@ -23,6 +23,7 @@ _POSITIONS = np.linspace(-16.0, 8.0, 13)
 _FEWEST_TAPS = 256
 # A stretch of an impulse response is negligible at this share of the tolerance.
 _NEGLIGIBLE = 1e-3
+_HEADROOM = 1.1
 
 
 def scaled_norm(b: Floats, a: Floats, gamma: float) -> float:
@@ -124,24 +125,34 @@ def sufficient_burn_in(system: KnownSystem, r: int, ell: int, T: int, delta: flo
     colour = np.linalg.cholesky(form.noise)
     whiten = np.linalg.inv(colour)
 
-    def sizes(taps: Floats) -> Floats:
+    def sizes(taps: Floats, from_noise: bool) -> Floats:
+        if system.outputs == 1 and taps.shape[2] == 1:  # far faster than products of 1 × 1 matrices
+            return np.abs(taps[:, 0, 0]) if from_noise else np.abs(taps[:, 0, 0]) * whiten.item()
+        if from_noise:
+            taps = taps @ colour
         return np.asarray(np.linalg.norm(whiten @ taps, axis=(1, 2)))
 
-    feedback = sizes(h.reshape(len(h), *colour.shape) @ colour)
+    feedback = sizes(h.reshape(len(h), *colour.shape), from_noise=True)
     K = (1 + feedback[: window - 1].sum()) ** 2
     tolerance = delta / (4 * K * math.sqrt(ell * T * system.inputs * system.outputs))
     radius = system.pole_radius
     can_settle = radius < 1 and radius**LONGEST_BURN_IN < tolerance
     length = max(_FEWEST_TAPS, 4 * len(form.A))
-    while can_settle and length <= LONGEST_BURN_IN:
+    if can_settle and radius > 0:
+        # Start where the slowest pole alone has died away, so that one pass usually does.
+        decay = math.log(_NEGLIGIBLE * tolerance * (1 - radius) / window, radius)
+        length = max(length, min(math.ceil(_HEADROOM * decay), LONGEST_BURN_IN))
+    while can_settle:
         from_input, from_noise = form.impulse_responses(2 * length)
-        input_tails = _tail_sums(sizes(from_input[1:]))
-        noise_tails = _tail_sums(sizes(from_noise[:-1] @ colour))
+        input_tails = _tail_sums(sizes(from_input[1:], from_noise=False))
+        noise_tails = _tail_sums(sizes(from_noise[:-1], from_noise=True))
         excess = np.maximum(input_tails * math.sqrt(window), noise_tails * window)
         # The second half stands in for all that follows it, once it is negligible.
         if excess[length] < _NEGLIGIBLE * tolerance:
             return r + int(np.argmax(excess <= tolerance))
-        length *= 2
+        if length >= LONGEST_BURN_IN:
+            break
+        length = min(2 * length, LONGEST_BURN_IN)
     raise ValueError(
         f"the plant settles too slowly (a pole has modulus {radius:.9g}): a sufficient burn-in "
         f"is over {LONGEST_BURN_IN:,} steps; pass burn_in to choose a shorter one"

@@ -37,7 +37,7 @@ def test_part_1_is_tried_at_the_least_r_that_it_allows(plant, ell):
 
 def test_the_printed_constant_by_hand():
     curve = kalman_learning.Curve("", scalar_state(0.9), [], limit(1, floor=0.3))
-    expected = 0.3 * np.sqrt(16 * 100 * 64) / np.log(16 * 100 * 4 * 64 / 0.1) ** 2
+    expected = 0.3 * np.sqrt(16 * 10 * 64) / np.log(16 * 10 * 4 * 64 / 0.1) ** 2
     assert claim.printed_constants(curve)[0] == pytest.approx(expected)
 
 
