@@ -11,7 +11,14 @@ from scipy import integrate, optimize, stats
 from repro import ARSystem, h2_norm, prediction_error
 from repro.arx import confidence_set as sets
 from repro.arx.row_stream import RowStream, condition
-from repro.arx.worst_errors import CellValues, Polynomial, error_numerator, largest_ratio, worst_errors
+from repro.arx.worst_errors import (
+    CellValues,
+    Polynomial,
+    error_numerator,
+    largest_ratio,
+    worst_errors,
+    worst_offset_error,
+)
 from repro.studies.plants import reference, resonant
 from repro.systems.autoregressive import evaluate
 
@@ -177,3 +184,25 @@ def test_step_6_an_ellipsoid_that_holds_an_unstable_plant_gives_no_bound():
     fit = resonant(1 - 1e-7)
     h_axes = np.array([[0], [0], [2.1e-7]])
     assert worst_errors(np.zeros((3, 1)), np.r_[1, -fit.h], np.zeros((3, 1, 1)), h_axes) == (math.inf, math.inf)
+
+
+def test_step_7_a_peak_at_the_edge_of_a_cell():
+    """Δb = z⁻¹ + z⁻² peaks at ω = 0, which is no cell's centre."""
+    b_axes = np.array([0, 1.0, 1.0])[:, None, None]
+    worst = worst_errors(np.zeros((3, 1)), np.array([1.0, 0, 0]), b_axes, np.array([[0], [1e-12], [0]]))
+    assert 2 <= worst.eps1 <= 2.02
+
+
+def test_step_7_on_a_single_cell_worked_out_by_hand(monkeypatch):
+    """With â = 1 and Δh = 0.1·z⁻¹, the centre π/2 has |U| = 0.1 and μ = 0."""
+    monkeypatch.setattr("repro.arx.worst_errors.FIRST_CELLS", 1)
+    monkeypatch.setattr("repro.arx.worst_errors.MOST_CELLS", 0)
+    allowance = 0.1 * (np.pi / 2 + np.pi**2 / 8)
+    worst = worst_errors(np.zeros((2, 1)), np.array([1.0, 0]), np.zeros((2, 1, 1)), np.array([[0], [0.1]]))
+    assert worst.eps2_per_sigma == pytest.approx((0.1 + allowance) / (1 - allowance))
+
+
+def test_step_7_the_constant_error_worked_out_by_hand():
+    """The fit has h = 0.5 and offset 3. The truth h = 0.6 with offset 3.2 rests at 8, where the fit predicts 7."""
+    bound = worst_offset_error(3.0, np.array([1, -0.5]), np.array([0.2]), np.array([[0], [0.1]]))
+    assert bound == pytest.approx(1)

@@ -1,4 +1,5 @@
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -61,3 +62,10 @@ def test_the_figure_labels_each_curve(drawn_series):
         assert series[panel, "least squares, same rollouts"].y[0] == pytest.approx(2)
         assert series[panel, "least squares, white noise"].y[0] == pytest.approx(1)
         assert series[panel, "fit long, then shorten"].y[0] == pytest.approx(first)
+
+
+def test_each_loss_keeps_its_name():
+    run = SimpleNamespace(sweep=lambda jobs, trials: [[question.Losses(1.0, 2.0, 3.0, 4.0)] * trials])
+    (losses,) = question.compare(run, [(question.ringing_plant(), 8, 2)])
+    means = (losses.minimax, losses.ols, losses.white_ols, losses.shortened)
+    assert [mean.value for mean in means] == pytest.approx([1, 2, 3, 4])
