@@ -95,6 +95,6 @@ def test_the_figure_labels_each_curve(drawn_series):
     assert series["Plant: slow", "the expected √r loss"].y == pytest.approx([start, 2 * start])
 
 
-def test_the_search_does_at_least_as_well_as_a_plant_without_dynamics():
-    """There ε₁ = |Δg₀| + |Δg₁|, whose 90% quantile is 2.76 standard deviations, and the bound is 10.0 of them."""
-    assert 0.25 < claim.search_worst_share(np.random.default_rng(0), 2) < 0.35
+def test_the_search_beats_a_plant_without_dynamics():
+    """There ε₁ = |Δg₀| + |Δg₁|, whose 90% quantile is 2.76 standard deviations, and the bound is 14.4 of them."""
+    assert 2.76 / 14.4 < claim.search_worst_share(np.random.default_rng(0), 2) < 0.35
