@@ -23,7 +23,7 @@ def marked():
     return Corollary(
         printed_constants=[2, 14],
         long_filters=[Trials(CUT, Bounds(1, 1), errors)],
-        short_filters=[Trials(CUT, Bounds(1, 1), errors[:2])] * 2,
+        short_filters=[Trials(CUT, Bounds(1, 1), [PredictionError(165.5, 2.5), PredictionError(1, 3)])] * 2,
         by_length=[curve("r = 2", 10, 0.011), curve("r = 3", 20, 0.012)],
         by_dimension=[curve("d = 1", 30, 0.013)],
         simulated_delay_line=curve("delay line", 40, 0.014),

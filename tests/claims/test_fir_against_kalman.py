@@ -4,6 +4,7 @@ import pytest
 from repro import ARSystem
 from repro.claims import fir_against_kalman as claim
 from repro.studies.plants import scalar_state
+from repro.studies.trials import MethodFilters
 from repro.sweeps.intervals import Mean
 
 
@@ -29,3 +30,10 @@ def test_the_prose_names_each_number():
     text = claim.evidence([claim.AtPole(0.5, *(Mean(value, 0, 9) for value in (1, 2, 3, 4)), 5, 6)])
     for words in ("has error 4.0", "has 3.00", "filter's 2.13"):
         assert words in text
+
+
+def test_a_trial_scores_each_predictor_under_its_name(monkeypatch):
+    filters = MethodFilters(minimax=ARSystem([0], []), ols=ARSystem([1], [0.5]))
+    monkeypatch.setattr(claim, "method_filters", lambda *_: filters)
+    trial = claim.squared_errors(np.random.default_rng(0), 0.5)
+    assert trial == pytest.approx((2.133, 7 / 3, 11 / 3, 7 / 3), rel=0.03)

@@ -3,12 +3,13 @@ import dataclasses
 import numpy as np
 import pytest
 from corollary_markers import CUT, limit, marked
+from marked_runner import MarkedRunner
 
 from repro.algorithm1.design import Design
 from repro.claims import kalman_corollary as claim
 from repro.studies import kalman_learning
 from repro.studies.cut_filter import Cut, first_taps
-from repro.studies.guarantee import Bounds, settled
+from repro.studies.guarantee import Bounds, corrected_bounds, fitted_constants, settled
 from repro.studies.plants import scalar_state, whole_filter
 from repro.systems.norms import hinf_norm
 
@@ -48,7 +49,9 @@ def test_the_search_breaks_the_linear_bound_and_not_the_corrected_one():
 
 
 def test_the_checks_take_the_right_numbers():
-    measured = [check.measured for check in claim.judge(marked())]
+    checks = claim.judge(marked())
+    assert [check.against for check in checks] == [1, 0.2, 1, 1, 1, (0.99, 1.01)]
+    measured = [check.measured for check in checks]
     assert measured == pytest.approx([7, 2 / 3, 120 / 165, 0.25, 105 / 75, 440])
 
 
@@ -77,3 +80,26 @@ def test_the_prose_names_each_number():
     ):
         assert words in claim.worst_case(data)
     assert "0.73 of ε₁ and 0.25 of ε₂" in claim.tightness(data)
+
+
+@pytest.mark.parametrize(("bound", "expected"), [("eps1", 1 / 165), ("eps2", 2 * 8**0.5 / 5), ("linear", 1 / 75)])
+def test_each_search_aims_at_its_own_bound(bound, expected, monkeypatch):
+    monkeypatch.setattr(kalman_learning, "worst_limit", lambda rng, ratio, *_: ratio(CUT, limit(1, eps2=2).minimax))
+    assert claim.search(None, bound, 1) == pytest.approx(expected)
+
+
+def test_each_measurement_goes_to_its_own_field():
+    run = MarkedRunner({claim.search: lambda bound, **_: bound})
+    data = claim.measure(run)
+    assert (data.linear_failure, data.searched) == ("linear", ["eps1", "eps2"])
+    assert [case.cut.c for case in (data.delay_lines[0], data.delay_lines_long_rollouts[0])] == [26, 260]
+    assert [curve.limit.cut.r for curve in data.by_length] == [2, 4, 6, 8]
+    assert [len(curve.plant.A) for curve in data.by_dimension] == [1, 2, 4, 8]
+    constants = fitted_constants(run)
+    for case, (plant, ell) in zip(data.long_filters, claim.LONG_FILTER_CASES, strict=True):
+        assert case.errors[0].eps2 == 1 / ell
+        assert case.theorem == corrected_bounds(plant.kalman_filter(case.cut.r), case.cut.r, ell, 26, constants)
+    # At r = 2 the first plant's tail is too large for the hypotheses.
+    second = data.short_filters[1]
+    assert second.errors[0].eps2 == 1 / 1000
+    assert second.theorem == corrected_bounds(scalar_state(0.9).kalman_filter(4), 4, 1000, 26, constants)

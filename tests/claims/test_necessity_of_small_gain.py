@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from marked_runner import MarkedRunner
 
 from repro.claims import necessity_of_small_gain as claim
 from repro.sweeps.intervals import Mean
@@ -25,3 +26,9 @@ def test_the_prose_names_each_number():
     text = claim.evidence(claim.Necessity(*pairs, Mean(-0.47, 0.0, 9)))
     for words in ("within 1e-05", "by 2e+09", "error is 4e-08", "exponent -0.47"):
         assert words in text
+
+
+def test_each_measurement_goes_to_its_own_field():
+    data = claim.measure(MarkedRunner())
+    assert data.rate.value == pytest.approx(-0.5)
+    assert data[:3] == (claim.neighbours(1.01, 1e-9), claim.neighbours(0.99, 1e-9), claim.neighbours(1.01, 1e-3))

@@ -1,7 +1,9 @@
 import numpy as np
+import pytest
+from marked_runner import MarkedRunner
 
 from repro.claims import steady_state_theorem as claim
-from repro.studies.guarantee import Case, Constants, Trials, corrected_bounds
+from repro.studies.guarantee import Case, Constants, Trials, corrected_bounds, held_out_cases, settled
 from repro.studies.plants import reference
 from repro.studies.worst_plant import WorstPlants
 from repro.sweeps.intervals import Mean
@@ -33,3 +35,15 @@ def test_the_prose_names_each_number():
     assert "0.70 of the fitted C₁ and 0.80 of the fitted C₂" in claim.worst_case(marked)
     assert "0.10 to 0.40" in claim.tightness(marked)
     assert "exponent 1.00" in claim.evidence(marked)
+
+
+def test_every_plant_is_run_in_steady_state(monkeypatch):
+    worst = WorstPlants(trials(1, 1), trials(1, 1))
+    monkeypatch.setattr(claim, "worst_plants", lambda run: worst)
+    monkeypatch.setattr(claim.guarantee, "fitted_constants", lambda run: CONSTANTS)
+    run = MarkedRunner()
+    measured = claim.measure(run)
+    cases = [*held_out_cases(claim.LARGEST_R).values(), worst.eps1.case, worst.eps2.case]
+    designs = [settled(case.plant, case.r, case.ell, case.c, delta=1e-12) for case in cases]
+    assert [setting["design"] for setting in run.settings] == designs
+    assert measured.growth.value == pytest.approx(1, abs=0.2)

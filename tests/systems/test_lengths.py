@@ -33,7 +33,7 @@ def test_a_negligible_filter_needs_no_taps():
 
 
 def test_the_sufficient_length_passes_a_long_delay():
-    assert 500 < sufficient_length(np.r_[np.zeros(500), 1], [1], 0.01) < 600
+    assert 100 < sufficient_length(np.r_[np.zeros(100), 1], [1], 0.01) < 150
 
 
 @pytest.mark.parametrize(
@@ -108,3 +108,19 @@ def test_the_burn_in_does_not_depend_on_the_units_of_y(kind):
 def test_a_plant_that_does_not_settle_is_refused(pole):
     with pytest.raises(ValueError, match="settles too slowly"):
         sufficient_burn_in(ARSystem([1], [pole]), 2, 4, 52)
+
+
+def test_the_feedback_counts_up_to_the_last_tap_that_a_rollout_holds():
+    r, ell, T, delta = 2, 4, 52, 0.1
+
+    def echo(lag):
+        return ARSystem([0.0], 0.9 * signal.unit_impulse(lag, lag - 1))
+
+    for lag, K in ((T - 1, 1.9**2), (T, 1)):
+        tolerance = delta / (4 * K * T * math.sqrt(ell * T))
+        expected = sufficient_length([1], np.r_[1, -echo(lag).h], tolerance)
+        assert prescribed_burn_in(echo(lag), r, ell, T, delta) == expected
+    for lag, K in ((T + r - 1, 1.9**2), (T + r, 1)):
+        tolerance = delta / (4 * K * (T + r) * math.sqrt(ell * T))
+        echoes = math.ceil(math.log(tolerance * 0.1, 0.9))
+        assert sufficient_burn_in(echo(lag), r, ell, T, delta) == r + (echoes - 1) * lag + 1

@@ -1,0 +1,28 @@
+"""A runner that answers trials with known numbers, to test what a claim asks for and what it does with the answers."""
+
+import math
+
+from repro import PredictionError
+from repro.studies.trials import MethodErrors, method_errors
+from repro.sweeps.runner import Runner
+
+
+class MarkedRunner(Runner):
+    """Algorithm 1 has ε₁ = 1/√ℓ and ε₂ = 1/ℓ, and least squares has 7 for both. `answers` stands in for other jobs."""
+
+    def __init__(self, answers=None):
+        super().__init__(effort="quick")
+        self.answers = answers or {}
+        self.settings = []
+
+    def sweep(self, jobs, trials):
+        if any(job.trial is not method_errors for job in jobs):
+            return super().sweep(jobs, trials)
+        self.settings += [job.setting for job in jobs]
+        ells = [job.setting["design"].ell for job in jobs]
+        return [[MethodErrors(PredictionError(1 / math.sqrt(ell), 1 / ell), PredictionError(7, 7))] * 4 for ell in ells]
+
+    def once(self, jobs):
+        if all(job.trial in self.answers for job in jobs):
+            return [self.answers[job.trial](**job.setting) for job in jobs]
+        return super().once(jobs)
