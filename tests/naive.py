@@ -105,3 +105,66 @@ def arx(runs, na, nb, nk, intercept=True):
             rows.append(np.concatenate([*lagged, [1.0] * intercept, y[:, t]]))
     table, n = np.array([row for row in rows if not np.isnan(row).any()]), len(runs[0][1])
     return np.linalg.lstsq(table[:, :-n], table[:, -n:])[0], len(table)
+
+
+def box_muller(radius_words, angle_words):
+    """Two normals from two 64-bit words, with NumPy's own functions."""
+    radius = np.sqrt(-2 * np.log((radius_words.astype(float) + 0.5) / 2.0**64))
+    angle = ((angle_words >> np.uint64(12)) / 2.0**52 - 0.5) * (np.pi / 2)
+    sign = np.where(angle_words & np.uint64(1), -1.0, 1.0)
+    swapped = (angle_words & np.uint64(2)) > 0
+    first = np.where(swapped, np.sin(angle), np.cos(angle))
+    second = np.where(swapped, np.cos(angle), np.sin(angle))
+    return sign * radius * first, sign * radius * second
+
+
+class LaneNormals:
+    """NumPy's SFC64, once for each lane of a buffer of states (1, 4, lanes)."""
+
+    def __init__(self, streams):
+        self.generators = [np.random.SFC64(0) for _ in streams[0].T]
+        for generator, words in zip(self.generators, streams[0].T, strict=True):
+            generator.state = {**generator.state, "state": {"state": words.copy()}}
+
+    def words(self, count):
+        return np.transpose([generator.random_raw(count) for generator in self.generators])
+
+    def draw(self, sources, length):
+        """(sources, length, lanes)."""
+        pairs = (length + 1) // 2
+        z = [np.stack(box_muller(self.words(pairs), self.words(pairs)), axis=1) for _ in range(sources)]
+        return np.reshape(z, (sources, 2 * pairs, -1))[:, :length]
+
+
+def coloured(colouring, z):
+    """The response (outputs, time) to normals z (sources, time)."""
+    head, h, A, C, to_output, to_state = colouring
+    mixed = z.T.flatten()
+    mixed[: len(head)] = head @ mixed[: len(head)]
+    state = np.zeros(len(A))
+    drive = []
+    for t, now in enumerate(mixed.reshape(-1, len(z))):
+        drive.append(C @ state + to_output[min(t, len(to_output) - 1)] @ now)
+        state = A @ state + to_state[min(t, len(to_state) - 1)] @ now
+    return feed_back(h, np.transpose(drive))
+
+
+def rollout_law(plant, x):
+    """The mean (outputs, time) and covariance (outputs, time, outputs, time) of a rollout from rest."""
+    length = x.shape[1]
+    n = plant.outputs
+    if hasattr(plant, "A"):
+        d = len(plant.A)
+        mean = state_response(plant.A, plant.B, plant.C, x, np.zeros((d, length)))
+        pulses = [plant.C @ np.linalg.matrix_power(plant.A, k) for k in range(length)]
+        noise, white = plant.Q, plant.R
+    else:
+        g, h = plant.g.reshape(len(plant.g), n, -1), plant.h.reshape(len(plant.h), n, n)
+        drive = convolve(g, 1, x) + np.reshape(plant.direct, (n, -1)) @ x + np.reshape(plant.offset, (n, 1))
+        mean = feed_back(h, drive)
+        pulses = np.transpose([feed_back(h, np.outer(unit, np.eye(length)[0])) for unit in np.eye(n)], (2, 1, 0))
+        noise, white = plant.noise_covariance, np.zeros((n, n))
+    lag = np.subtract.outer(np.arange(length), np.arange(length))
+    response = np.asarray(pulses)[np.maximum(lag, 0)] * (lag >= 0)[:, :, None, None]
+    covariance = np.einsum("tkai,ij,ukbj->atbu", response, noise, response, optimize=True)
+    return mean, covariance + np.einsum("ab,tu->atbu", white, np.eye(length))

@@ -1,1 +1,10 @@
-"""The paper's algorithm, in the paper's steps."""
+"""The paper's Algorithm 1. `algorithm.py` runs the whole of it, and the other modules follow its steps.
+
+1. The input (L, ℓ, r, c) and the signals that it prescribes: `design.py`.
+2. Collecting the rollouts: `sources.py`, `burn_in.py`; and their Gram matrices: `statistics.py`.
+3. h_LS from the zero input, equation (25): `estimators.py`.
+4. g_LS^(j) from each frequency, equation (26): `estimators.py`.
+5. The min-max problem (27): `minimax.py`, solved by `solvers.py` and `interior_point.py`.
+
+Around them, `guards.py` refuses what cannot work, `residuals.py` tests the fit, and `result.py` presents it.
+"""

@@ -1,137 +1,39 @@
 """Algorithm 1, whole."""
 
 import math
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
+from repro.algorithm1 import guards
 from repro.algorithm1.design import Design
 from repro.algorithm1.estimators import minimax_problems, pooled_fit, zero_input_fit
 from repro.algorithm1.residuals import experiment_p_values
+from repro.algorithm1.result import LearnedFilter
 from repro.algorithm1.solvers import SOLVERS, require_memory_for_cvxpy, solve
-from repro.algorithm1.sources import SAMPLERS, BlackBox, Recorder, known_source
+from repro.algorithm1.sources import SAMPLERS, BlackBox, Recorder, Source, known_source
 from repro.algorithm1.statistics import Progress, Statistics, collect
 from repro.arrays import Floats, Ints, Seed
+from repro.blas import serial_blas
 from repro.estimation import misfit
 from repro.estimation.bounds import Uncertainty
-from repro.estimation.estimate import Estimate
-from repro.estimation.least_squares import as_system
-from repro.resources import require_memory, serial_blas, thread_count
+from repro.estimation.least_squares import LeastSquares, as_system
+from repro.resources import require_memory, thread_count
 from repro.startup import without_collection
 from repro.systems.autoregressive import ARSystem
 from repro.systems.lengths import sufficient_burn_in
 from repro.systems.state_space import KnownSystem, LinearSystem
 from repro.validation import generator
 
+__all__ = ["LearnedFilter", "estimate", "learn", "regressor_layout"]
+
 METHODS = ("minimax", "ols")
-MOST_SAMPLES = 1e15
-LARGEST_ELL = 10**18
-
-
-@dataclass(frozen=True, eq=False)
-class LearnedFilter(Estimate):
-    """The result of `learn`.
-
-    `objective` is the value of the min-max problem (27) at (g, h), for either method. For
-    "minimax", `gap` certifies that no filter does better than objective − gap.
-    """
-
-    objective: float
-    gap: float | None
-    method: str
-    solver: str | None
-    burn_in: int
-    rollouts: int
-
-
-def memory_needed(design: Design, outputs: int = 1, threads: int = 1) -> float:
-    """An upper estimate, in bytes, of what `learn` holds at once. It does not depend on ℓ."""
-    size, unknowns = (design.r + 1) * outputs, design.r * (outputs + design.inputs)
-    per_job = 8 * (size + 12 * outputs) ** 2 + 40 * design.width * (outputs + design.inputs)
-    return 8.0 * (design.groups * (size**2 + 24 * unknowns) + (2 * threads + 1) * per_job)
-
-
-def regressor_layout(r: int, inputs: int, outputs: int) -> tuple[Ints, Ints]:
-    """The lag and the channel of each row of θ."""
-    lags = np.arange(1, r + 1)
-    return (
-        np.concatenate([np.repeat(lags, inputs), np.repeat(lags, outputs)]),
-        np.concatenate([np.tile(outputs + np.arange(inputs), r), np.tile(np.arange(outputs), r)]),
-    )
-
-
-@cache
-def _load_numba() -> None:
-    """The first call of any kernel makes Numba load its own registries."""
-    with without_collection():
-        Design(r=1, ell=1, T=2, burn_in=0).signals(range(1))
-
-
-def _vet_plant(plant: KnownSystem) -> None:
-    if (radius := plant.pole_radius) >= 1 - 1e-14:
-        raise ValueError(
-            f"the plant is unstable (a pole has modulus {radius:.6g}) and Algorithm 1 needs a steady state; "
-            "repro.fit takes records of such a plant"
-        )
-    if isinstance(plant, ARSystem) and (np.any(plant.direct) or np.any(plant.offset)):
-        raise ValueError("Algorithm 1 learns no offset or direct term; use repro.fit for this plant")
-    silent = not np.all(plant.sigma) if isinstance(plant, ARSystem) else not (plant.Q.any() or plant.R.any())
-    if silent:
-        raise ValueError("with sigma = 0 the zero-input rollouts are all zero and determine no filter; add noise")
-
-
-def _vet_zero_input(gram: Floats, design: Design, threads: int, black_box: bool) -> None:
-    n = len(gram) // (design.r + 1)
-    require_memory(memory_needed(design, n, threads), f"r = {design.r} with {n} outputs", "use a smaller r")
-    if not np.isfinite(gram).all():
-        raise ValueError("the outputs overflow when squared: the plant is unstable, or needs smaller units")
-    scale = np.sqrt(np.maximum(np.diag(gram), 0.0))
-    if black_box and scale.all():
-        h = zero_input_fit(gram, n).reshape(design.r, n, n).swapaxes(1, 2)
-        radius = ARSystem(np.zeros((0, n, 0)), h).pole_radius
-        # Near the circle the estimated pole is off by about 1/(rows·√rollouts).
-        if radius > 1 + 10 / (design.rows * math.sqrt(design.ell * design.T)):
-            raise ValueError(f"the plant is unstable: with no input its output grows by {radius:.4g} a step")
-    if not scale.all() or np.linalg.eigvalsh(gram / np.outer(scale, scale))[0] < 1e-13:
-        raise ValueError(
-            "the zero-input rollouts show no noise (sigma = 0), so they determine no filter; "
-            "add noise, or use repro.fit on noise-free records"
-        )
-
-
-@contextmanager
-def _reporter(progress: bool | Progress | None, total: int) -> Iterator[Progress | None]:
-    if progress is not True:
-        yield progress or None
-        return
-    from tqdm import tqdm
-
-    with tqdm(total=total, unit=" rollouts", unit_scale=True) as bar:
-        yield lambda done, _: bar.update(done - bar.n)
-
-
-def estimate(statistics: Statistics, method: str, solver: str, scalar: bool) -> LearnedFilter:
-    """The filter that `method` makes of an experiment."""
-    design, pooled, problems = statistics.design, pooled_fit(statistics), minimax_problems(statistics)
-    theta, gap, used = pooled.theta, None, None
-    objective = max(problem.objective(column) for problem, column in zip(problems, theta.T, strict=True))
-    if method == "minimax":
-        solutions = [solve(problem, solver) for problem in problems]
-        theta = np.column_stack([solution.theta for solution in solutions])
-        objective, gap = max(s.objective for s in solutions), max(s.gap for s in solutions)
-        used = min(s.solver for s in solutions)  # "cvxpy" if any output fell back on it
-    uncertainty = Uncertainty(
-        pooled.triangle,
-        *regressor_layout(design.r, design.inputs, statistics.outputs),
-        shift=theta - pooled.theta,
-        rows=pooled.rows,
-        caveats=misfit.caveats(*experiment_p_values(statistics, pooled)),
-    )
-    system = as_system(theta, design.r, pooled.noise, scalar)
-    return LearnedFilter(system, uncertainty, objective, gap, method, used, design.burn_in, design.rollouts)
+ROUNDING_CAVEAT = "rounding rivals the noise, since ell or the outputs are too large beside sigma"
+_EPSILON = float(np.finfo(float).eps)
 
 
 def learn(
@@ -149,54 +51,189 @@ def learn(
     inputs: int | None = None,
     sampler: str = "auto",
 ) -> LearnedFilter:
-    """Algorithm 1: a filter of r taps from ℓ rollouts of each sinusoid of period dividing T = c·r.
+    """Algorithm 1: a filter of r taps from ℓ rollouts of each sinusoid whose period divides T = c·r.
 
-    `plant` is an `ARSystem`, a `LinearSystem`, or a callable that maps inputs of shape
-    (rollouts, burn_in + T + 1) to outputs of that shape. A callable with several channels needs
-    `inputs=m`, and maps (rollouts, m, time) to (rollouts, n, time). For a known system `burn_in`
-    defaults to a sufficient length.
+    It fits h_LS to ℓ·T rollouts with no input, then g_LS^(j) to those of each frequency j, and returns
+    the θ = (g, h) of equation (27), which minimises the largest of
 
-    `method="ols"` is pooled least squares on the same rollouts. `solver="cvxpy"` is the slow
-    reference for the min-max step. `progress` is True for a bar on standard error, or a function
-    of (rollouts done, rollouts in all). The result does not depend on `threads`.
+        (1/r)·‖M_0ᵀ (h − h_LS)‖²    and    ‖M_jᵀ (θ − (g_LS^(j), h_LS))‖²,  j = 0 … T/2,
+
+    where the columns of M are the lagged signals of those rollouts.
+
+    Parameters
+    ----------
+    plant : ARSystem, LinearSystem or callable
+        A callable is a black box. It maps inputs of shape (rollouts, burn_in + T + 1) to outputs of that shape.
+    r : int
+        The taps of g and of h.
+    ell : int
+        ℓ, the rollouts of each sinusoid.
+    c : float
+        Above 4π, with c·r an even integer.
+    burn_in : int, optional
+        The steps before each rollout. A known system gets a sufficient length by default; a black box needs one.
+    method : {"minimax", "ols"}
+        "ols" is pooled least squares on the same rollouts.
+    solver : {"auto", "cvxpy"}
+        "cvxpy" is the slow reference for the min-max step.
+    rng : int or numpy.random.Generator, optional
+        The source of a known system's noise.
+    threads : int, optional
+        By default every core. The result does not depend on it.
+    progress : bool or callable, optional
+        True for a bar on standard error, or a function of (rollouts done, rollouts in all).
+    inputs : int, optional
+        m, for a black box with several channels, which maps (rollouts, m, time) to (rollouts, n, time).
+    sampler : {"auto", "rollouts"}
+        For a known system, "auto" draws the experiment's statistics from their exact law, in a time that stops
+        growing with ℓ and the burn-in. "rollouts" plays every rollout, as a black box always does.
+
+    Returns
+    -------
+    LearnedFilter
+        With g and h of shape (r,), or (r, n, m) and (r, n, n) for several channels.
+
+    Raises
+    ------
+    ValueError
+        For an argument out of range, a size beyond the machine, or a plant that is unstable or has no noise.
+
+    Warns
+    -----
+    RuntimeWarning
+        If the statistical error is so small that the rounding of doubles rivals it.
+
+    Examples
+    --------
+    >>> import repro
+    >>> fit = repro.learn(repro.ARSystem(g=[1, 0.5], h=[0.5, -0.2]), r=2, ell=10**9, rng=0)
+    >>> fit.g.round(3), fit.h.round(3)
+    (array([1. , 0.5]), array([ 0.5, -0.2]))
     """
-    if method not in METHODS or solver not in SOLVERS:
-        raise ValueError(f"method must be one of {METHODS} and solver one of {SOLVERS}, not {method!r}, {solver!r}")
-    known = plant if isinstance(plant, ARSystem | LinearSystem) else None
-    if not known and not callable(plant):
-        raise ValueError(f"plant must be an ARSystem, a LinearSystem or a callable, not {type(plant).__name__}")
-    if known and inputs not in (None, known.inputs):
-        raise ValueError(f"inputs={inputs}, but the system has {known.inputs}; leave inputs out")
-    m = known.inputs if known else 1 if inputs is None else inputs
+    guards.require_choice(method, "method", METHODS)
+    guards.require_choice(solver, "solver", SOLVERS)
+    guards.require_choice(sampler, "sampler", SAMPLERS)
+    workers = thread_count(threads)
+    stream = generator(rng)
+
+    # Step 1: the design.
+    known = isinstance(plant, ARSystem | LinearSystem)
+    m, n = _channels(plant, inputs)
     design = Design.checked(r, ell, c, 0 if burn_in is None else burn_in, m)
-    workers, n, stream = thread_count(threads), known.outputs if known else 1, generator(rng)
-    size = f"r = {design.r}, T = {design.T:,}, burn_in = {design.burn_in:,}"
-    if sampler not in SAMPLERS:
-        raise ValueError(f"sampler must be one of {SAMPLERS}, not {sampler!r}")
-    drawn = known is not None and sampler == "auto"
-    require_memory(
-        memory_needed(design.with_shortest_burn_in() if drawn else design, n, workers),
-        size,
-        "use a smaller r, c or burn_in",
-    )
+    every_rollout = not known or sampler == "rollouts"
+    guards.require_feasible(design, n, workers, every_rollout)
     if solver == "cvxpy" and method == "minimax":
         require_memory_for_cvxpy(design.groups, (design.r + 1) * n)
-    if design.ell > LARGEST_ELL:
-        raise ValueError(f"ell can be at most {LARGEST_ELL:.0e}")
-    if not drawn and design.rollouts * design.width > MOST_SAMPLES:
-        raise ValueError(f"ell = {design.ell:,} takes over {MOST_SAMPLES:.0e} samples, weeks of work; lower it")
     if not known and burn_in is None:
         raise ValueError("a black box needs burn_in: the steps that it takes to forget its start")
+
     with serial_blas():
-        if known:
-            _vet_plant(known)
-            if burn_in is None:
-                design = Design.checked(r, ell, c, sufficient_burn_in(known, design.r, design.ell, design.T), m)
         _load_numba()
-        scalar = known.scalar if known else inputs is None
-        source = Recorder(plant, design, scalar) if callable(plant) else known_source(plant, design, stream, sampler)
+        source: Source
+        if isinstance(plant, ARSystem | LinearSystem):
+            guards.require_learnable(plant)
+            if burn_in is None:
+                design = replace(design, burn_in=sufficient_burn_in(plant, design.r, design.ell, design.T))
+                guards.require_feasible(design, n, workers, every_rollout)
+            scalar = plant.scalar
+            source = known_source(plant, design, stream, sampler)
+        else:
+            scalar = inputs is None
+            source = Recorder(plant, design, scalar)
+
+        # Step 2: the rollouts.
         with _reporter(progress, design.rollouts) as report:
-            statistics = collect(
-                source, workers, report, lambda gram: _vet_zero_input(gram, source.window, workers, not known)
-            )
-        return estimate(statistics, method, solver, scalar)
+            statistics = collect(source, workers, report, lambda gram: _vet_zero_input(gram, source, workers))
+
+        # Steps 3 to 5.
+        result = estimate(statistics, method, solver, scalar)
+    if ROUNDING_CAVEAT in result.uncertainty.caveats:
+        warnings.warn(f"{ROUNDING_CAVEAT}: the error is larger than theory says", RuntimeWarning, stacklevel=2)
+    return result
+
+
+def estimate(statistics: Statistics, method: str, solver: str, scalar: bool) -> LearnedFilter:
+    """The filter that `method` makes of an experiment."""
+    design = statistics.design
+    pooled = pooled_fit(statistics)
+    problems = minimax_problems(statistics)
+    if method == "minimax":
+        solutions = [solve(problem, solver) for problem in problems]
+        theta = np.column_stack([solution.theta for solution in solutions])
+        objective = max(solution.objective for solution in solutions)
+        gap = max(solution.gap for solution in solutions)
+        solver_used = min(solution.solver for solution in solutions)  # "cvxpy" if any output fell back on it
+    else:
+        theta = pooled.theta
+        objective = max(problem.objective(column) for problem, column in zip(problems, theta.T, strict=True))
+        gap = None
+        solver_used = None
+
+    caveats = misfit.caveats(*experiment_p_values(statistics, pooled))
+    if _rounding_rivals_noise(statistics, pooled):
+        caveats = (ROUNDING_CAVEAT,)  # the residual tests would take it for a wrong order
+    lags, channels = regressor_layout(design.r, design.inputs, statistics.outputs)
+    uncertainty = Uncertainty(pooled.triangle, lags, channels, theta - pooled.theta, pooled.rows, caveats)
+    system = as_system(theta, design.r, pooled.noise, scalar)
+    return LearnedFilter(system, uncertainty, objective, gap, method, solver_used, design.burn_in, design.rollouts)
+
+
+def regressor_layout(r: int, inputs: int, outputs: int) -> tuple[Ints, Ints]:
+    """The lag and the channel of each row of θ. Outputs are numbered before inputs."""
+    input_lags, input_channels = np.divmod(np.arange(r * inputs), inputs)
+    output_lags, output_channels = np.divmod(np.arange(r * outputs), outputs)
+    return 1 + np.concatenate([input_lags, output_lags]), np.concatenate([outputs + input_channels, output_channels])
+
+
+def _channels(plant: KnownSystem | BlackBox, inputs: int | None) -> tuple[int, int]:
+    """(inputs, outputs). A black box counts as one output until it has been played."""
+    if isinstance(plant, ARSystem | LinearSystem):
+        if inputs not in (None, plant.inputs):
+            raise ValueError(f"inputs={inputs}, but the system has {plant.inputs}; leave inputs out")
+        return plant.inputs, plant.outputs
+    if not callable(plant):
+        raise ValueError(f"plant must be an ARSystem, a LinearSystem or a callable, not {type(plant).__name__}")
+    return (1 if inputs is None else inputs), 1
+
+
+def _vet_zero_input(gram: Floats, source: Source, threads: int) -> None:
+    """Stop before the sinusoids are played, if the zero input shows that they would be wasted."""
+    design = source.window
+    n = len(gram) // (design.r + 1)
+    require_memory(guards.memory_needed(design, n, threads), f"r = {design.r} with {n} outputs", "use a smaller r")
+    guards.require_finite(gram)
+    if isinstance(source, Recorder) and (gram.diagonal() > 0).all():
+        guards.require_decay(zero_input_fit(gram, n), design)
+    guards.require_noise(gram)
+
+
+def _rounding_rivals_noise(statistics: Statistics, pooled: LeastSquares) -> bool:
+    """Whether the last digit of a statistic is worth as much as its random part.
+
+    That part is σ in a frequency's row, and σ²·√rows in a Gram matrix's share of the normal equations.
+    """
+    n = statistics.outputs
+    variances = pooled.noise.diagonal()
+    largest_rows = np.abs(statistics.rows()[1]).max(axis=(0, 1))
+    squares = statistics.grams[:, :n, :n].sum(axis=0).diagonal()
+    in_rows = _EPSILON * largest_rows > np.sqrt(variances)
+    in_grams = _EPSILON * squares > variances * math.sqrt(pooled.rows)
+    return bool((in_rows | in_grams).any())
+
+
+@cache
+def _load_numba() -> None:
+    """The first call of any kernel makes Numba load its own registries."""
+    with without_collection():
+        Design(r=1, ell=1, T=2, burn_in=0).signals(range(1))
+
+
+@contextmanager
+def _reporter(progress: bool | Progress | None, total: int) -> Iterator[Progress | None]:
+    if progress is not True:
+        yield progress or None
+        return
+    from tqdm import tqdm  # slow to load
+
+    with tqdm(total=total, unit=" rollouts", unit_scale=True) as bar:
+        yield lambda done, _: bar.update(done - bar.n)

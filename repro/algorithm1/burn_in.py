@@ -17,6 +17,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from repro.algorithm1.design import Design
+from repro.algorithm1.guards import require_finite
 from repro.arrays import Floats
 from repro.kernels.noise import Colouring
 from repro.kernels.rollouts import add_convolution, feed_back
@@ -27,7 +28,6 @@ from repro.validation import owned
 
 LONGEST_MEMORY = 2**27  # steps of an impulse response that are summed, a few seconds' work
 _NUMBERS_A_CHUNK = 2**16
-OVERFLOW = "the outputs overflow when squared: the plant is unstable, or needs smaller units"
 
 
 def colouring_from_rest(plant: KnownSystem) -> Colouring:
@@ -73,8 +73,7 @@ def _state_after(steps: int, A: Floats, B: Floats, G: Floats, T: int, noisy_entr
     chunk = T * max(_NUMBERS_A_CHUNK // (T * starts.size), 1)
     for done in range(0, steps, chunk):
         states, taken = _motions(A, starts, min(chunk, steps - done), peaks)
-        if not np.isfinite(peaks).all():
-            raise ValueError(OVERFLOW)
+        require_finite(peaks)
         periods, rest = divmod(taken, T)
         folded += states[: periods * T, :inputs].reshape(periods, *folded.shape).sum(axis=0)
         folded[:rest] += states[periods * T : taken, :inputs]

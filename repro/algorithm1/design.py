@@ -1,15 +1,20 @@
-"""The experiment of Algorithm 1: which inputs are played, and how often."""
+"""Step 1 of Algorithm 1, its input: which inputs are played, and how often."""
 
 import math
 import numbers
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from repro.arrays import Complexes, Floats, Ints
 from repro.kernels.sinusoids import sinusoids
-from repro.validation import whole_number
+from repro.validation import frozen, whole_number
+
+_FEWEST_SPARE_LAGS = 3
+_LAGS_A_PASS = 8  # the Gram kernel takes lags in eights, so the rest of an eight is nearly free
+_RANK_TOLERANCE = 1e-12  # a group's inputs have rank 2, or 1 where its sine is zero or r = 1
 
 
 def rollout_length(r: int, c: float) -> int:
@@ -37,8 +42,11 @@ class Design:
 
     @classmethod
     def checked(cls, r: int, ell: int, c: float, burn_in: int, inputs: int = 1) -> "Design":
-        r, ell = whole_number(r, "r", 1), whole_number(ell, "ell", 1)
-        burn_in, inputs = whole_number(burn_in, "burn_in", 0), whole_number(inputs, "inputs", 1)
+        """The design for the algorithm's arguments, or a ValueError that names the one at fault."""
+        r = whole_number(r, "r", 1)
+        ell = whole_number(ell, "ell", 1)
+        burn_in = whole_number(burn_in, "burn_in", 0)
+        inputs = whole_number(inputs, "inputs", 1)
         return cls(r, ell, rollout_length(r, c), burn_in, inputs)
 
     @property
@@ -62,7 +70,8 @@ class Design:
     @property
     def spare_lags(self) -> int:
         """Lags past r that are kept for the zero input, to test whether r was enough."""
-        return min(3 + -(self.r + 4) % 8, self.first - self.r)  # the kernel takes lags in eights
+        shortest_window = 1 + self.r + _FEWEST_SPARE_LAGS
+        return min(_FEWEST_SPARE_LAGS + -shortest_window % _LAGS_A_PASS, self.first - self.r)
 
     @property
     def quiet_lags(self) -> int:
@@ -84,12 +93,10 @@ class Design:
     def rollouts(self) -> int:
         return self.ell * (self.T + 2 * self.groups)
 
-    @cached_property
+    @property
     def circle(self) -> Complexes:
         """The T-th roots of unity, with the sine exactly zero at j = T/2."""
-        circle: Complexes = np.exp(2j * np.pi * np.arange(self.T) / self.T)
-        circle[self.T // 2] = -1
-        return circle
+        return _circle(self.T)
 
     def labels(self, groups: range) -> tuple[Ints, Ints]:
         """The frequency index j and the input channel of each group."""
@@ -107,3 +114,32 @@ class Design:
         phasors = np.zeros((self.groups, self.r, self.inputs), complex)
         phasors[np.arange(self.groups), :, channel] = self.circle[np.outer(j, -np.arange(1, self.r + 1)) % self.T]
         return phasors.reshape(self.groups, -1)
+
+    def input_rows(self) -> "InputRows":
+        """The lagged inputs' part of the statistics, which neither the plant nor ℓ changes."""
+        return _input_rows(self.r, self.T, self.inputs)
+
+
+class InputRows(NamedTuple):
+    """The real and imaginary parts of the input phasors, for the zero input and then each group."""
+
+    rows: Floats  # (1 + groups, 2, r·inputs)
+    pseudo_inverses: Floats  # (1 + groups, r·inputs, 2)
+
+
+@lru_cache(maxsize=4)
+def _circle(T: int) -> Complexes:
+    circle: Complexes = np.exp(2j * np.pi * np.arange(T) / T)
+    circle[T // 2] = -1
+    circle.flags.writeable = False
+    return circle
+
+
+@lru_cache(maxsize=4)
+def _input_rows(r: int, T: int, inputs: int) -> InputRows:
+    phasors = Design(r, 1, T, 0, inputs).input_phasors()
+    rows = np.zeros((1 + len(phasors), 2, r * inputs))
+    rows[1:, 0] = phasors.real
+    rows[1:, 1] = phasors.imag
+    overlaps = np.linalg.pinv(rows @ rows.swapaxes(1, 2), rcond=_RANK_TOLERANCE, hermitian=True)
+    return InputRows(frozen(rows), frozen(rows.swapaxes(1, 2) @ overlaps))

@@ -14,29 +14,32 @@ from repro.linear_algebra import psd_root
 
 
 def zero_input_fit(gram: Floats, outputs: int) -> Floats:
-    """h_LS of (25), of shape (r·n, n), from the Gram matrix of the zero-input windows."""
-    scale = np.sqrt(np.diag(gram))
-    unit = gram / np.outer(scale, scale)
+    """Step 3: h_LS of (25), of shape (r·n, n), from the Gram matrix of the zero-input windows."""
+    scale = np.sqrt(gram.diagonal())
+    unit = gram / scale / scale[:, None]
     solution = np.linalg.lstsq(unit[outputs:, outputs:], unit[outputs:, :outputs], rcond=1e-15)[0]
     return np.asarray(solution * scale[:outputs] / scale[outputs:, None])
 
 
 def frequency_fits(statistics: Statistics, h: Floats) -> Floats:
-    """g_LS^(j) of (26) for every entry: (entries, r·m, n). Of the many minimisers, the shortest."""
+    """Step 4: g_LS^(j) of (26) for every entry: (entries, r·m, n). Of the many minimisers, the shortest."""
     rows, targets = statistics.rows()
-    inputs = rows[:, :, : -len(h)]
-    overlap = np.linalg.pinv(inputs @ inputs.swapaxes(1, 2), rcond=1e-12, hermitian=True)
-    return np.asarray(inputs.swapaxes(1, 2) @ overlap @ (targets - rows[:, :, -len(h) :] @ h))
+    unexplained = targets - rows[:, :, -len(h) :] @ h
+    return np.asarray(statistics.design.input_rows().pseudo_inverses @ unexplained / statistics.row_scale)
 
 
 def minimax_problems(statistics: Statistics) -> list[Problem]:
-    """Problem (27) for each output."""
-    n, r = statistics.outputs, statistics.design.r
+    """Step 5: problem (27) for each output."""
+    n = statistics.outputs
+    r = statistics.design.r
     h = zero_input_fit(statistics.grams[0], n)
-    g, rows = frequency_fits(statistics, h), np.ascontiguousarray(statistics.rows()[0])
+    g = frequency_fits(statistics, h)
+    rows, _ = statistics.rows()
     centres = rows[:, :, : -r * n] @ g + rows[:, :, -r * n :] @ h
+
     weights = np.ones(len(rows))
     weights[0] = 1 / r
+    # The Gram matrices act on (0, h − h_LS), since their windows begin with y[t] itself.
     select = np.zeros(((r + 1) * n, rows.shape[2]))
     select[n:, -r * n :] = np.eye(r * n)
     shifts = np.concatenate([np.zeros((n, n)), -h])
@@ -45,9 +48,10 @@ def minimax_problems(statistics: Statistics) -> list[Problem]:
 
 def pooled_fit(statistics: Statistics) -> LeastSquares:
     """Ordinary least squares on every row of every rollout."""
-    n, design = statistics.outputs, statistics.design
-    rows = np.concatenate(statistics.rows(), axis=2)
-    rest = np.roll(psd_root(statistics.grams.sum(axis=0)), -n, axis=1)
-    rest = np.column_stack([np.zeros((len(rest), design.r * design.inputs)), rest])
-    factor = np.concatenate([rows.reshape(-1, rows.shape[2]), rest])
-    return LeastSquares.from_factor(factor, n, design.rollouts * design.rows)
+    n = statistics.outputs
+    design = statistics.design
+    along_inputs = np.concatenate(statistics.rows(), axis=2).reshape(2 * len(statistics.grams), -1)
+    root = psd_root(statistics.grams.sum(axis=0))
+    no_inputs = np.zeros((len(root), design.r * design.inputs))
+    rest = np.concatenate([no_inputs, root[:, n:], root[:, :n]], axis=1)
+    return LeastSquares.from_factor(np.concatenate([along_inputs, rest]), n, design.rollouts * design.rows)

@@ -1,12 +1,24 @@
-"""The min-max problem (27): its data, its scaling and its dual bound."""
+"""Step 5 of Algorithm 1, the min-max problem (27): its data, its scaling and its dual bound."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg
+from scipy.linalg import lapack
 
 from repro.arrays import Floats
 from repro.linear_algebra import psd_root, qr_triangle
+
+_ROUNDING = 1e-15  # of a column: a pivot below this is no information
+
+
+class Normalised(NamedTuple):
+    """A problem in u that stands for one in θ = centre + basis u, with q(θ) = unit·q(u)."""
+
+    problem: "Problem"
+    centre: Floats
+    basis: Floats
+    unit: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,37 +51,35 @@ class Problem:
         count, size = self.grams.shape[:2]
         return np.asarray((mixture * self.weights) @ self.grams.reshape(count, size * size)).reshape(size, size)
 
-    def normalised(self) -> tuple["Problem", Floats, Floats, float]:
-        """(problem in u, centre, basis, unit), with θ = centre + basis u and q(θ) = unit·q(u).
+    def normalised(self) -> Normalised:
+        """The same problem, centred and whitened.
 
         u = 0 minimises the sum of the q_i, the largest of them is 1 there, and their mean has the
         identity for its curvature. Every solver then meets the same problem at any scale of σ.
         """
         count, _, p = self.rows.shape
         root = psd_root(self.mixed_gram(np.ones(count)))
-        stacked = np.block(
-            [
-                [self.rows.reshape(-1, p), self.targets.reshape(-1, 1)],
-                [root @ self.select, -(root @ self.shift)[:, None]],
-            ]
-        )
-        triangle = qr_triangle(stacked)
-        if len(triangle) < p or np.any(np.abs(np.diag(triangle)[:p]) <= 1e-15 * np.abs(stacked[:, :p]).max(axis=0)):
+        flat_rows = self.rows.reshape(-1, p)
+        regressors = np.concatenate([flat_rows, root @ self.select])
+        targets = np.concatenate([self.targets.ravel(), -root @ self.shift])
+        triangle = qr_triangle(np.concatenate([regressors, targets[:, None]], axis=1))
+        if len(triangle) < p or (np.abs(triangle.diagonal()[:p]) <= _ROUNDING * np.abs(regressors).max(axis=0)).any():
             raise ValueError("the data determine no filter: the noise is lost in the rounding of the signal")
-        inverse = linalg.lapack.dtrtri(triangle[:p, :p])[0]
-        centre = linalg.solve_triangular(triangle[:p, :p], triangle[:p, p])
+        inverse = lapack.dtrtri(triangle[:p, :p])[0]
+        centre = lapack.dtrtrs(triangle[:p, :p], triangle[:p, p])[0]
         values, misfit, _ = self.parts(centre)
         unit = max(float(values.max()), 0.0)
         size = np.sqrt(unit) or 1.0
         basis = inverse * np.sqrt(count)
-        scaled = replace(
-            self,
-            rows=(self.rows.reshape(-1, p) @ basis).reshape(self.rows.shape),
+        scaled = Problem(
+            rows=(flat_rows @ basis).reshape(self.rows.shape),
             targets=-misfit / size,
+            grams=self.grams,
+            weights=self.weights,
             select=self.select @ basis,
             shift=(self.select @ centre + self.shift) / size,
         )
-        return scaled, centre, basis * size, unit
+        return Normalised(scaled, centre, basis * size, unit)
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,18 +90,19 @@ class Solution:
     objective: float
     gap: float
     solver: str
+    steps: int = 0  # of Newton's method in the interior-point solver, each of which factors one matrix
 
 
 def lower_bound(problem: Problem, theta: Floats, mixture: Floats) -> float:
     """min over θ of Σ mixture_i q_i(θ) / Σ mixture_i: by weak duality, no θ has a smaller maximum."""
-    mixture = np.maximum(mixture, 0.0) / np.maximum(mixture, 0.0).sum()
+    mixture = np.maximum(mixture, 0.0)
+    mixture /= mixture.sum()
     values, misfit, pull = problem.parts(theta)
     root = np.sqrt(mixture)[:, None]
     rows = (problem.rows * root[:, :, None]).reshape(-1, len(theta))
     slope = rows.T @ (misfit * root).ravel() + problem.select.T @ (mixture @ pull)
     curvature = rows.T @ rows + problem.select.T @ problem.mixed_gram(mixture) @ problem.select
-    try:
-        step = linalg.cho_solve(linalg.cho_factor(curvature, check_finite=False), slope, check_finite=False)
-    except linalg.LinAlgError:
+    _, step, not_definite = lapack.dposv(curvature, slope)
+    if not_definite:
         return 0.0
     return max(float(mixture @ values - slope @ step), 0.0)

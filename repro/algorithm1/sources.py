@@ -1,4 +1,4 @@
-"""Step 1 of Algorithm 1: where the rollouts come from.
+"""Step 2 of Algorithm 1: where the rollouts come from.
 
 `Recorder` plays them on a black box, as the paper does. For a known system, `Simulator` draws every
 rollout, and `StatisticsSampler` draws only their sums, with the same law.
@@ -18,8 +18,9 @@ from numpy.typing import ArrayLike
 
 from repro.algorithm1.burn_in import colouring_from_rest, law_after_burn_in
 from repro.algorithm1.design import Design
+from repro.algorithm1.guards import require_choice
 from repro.arrays import Floats
-from repro.kernels.groups import SUM_LANES, Workspace, add_pseudo_rollouts, add_recorded, add_simulated
+from repro.kernels.groups import SUM_LANES, NoiseSpace, Workspace, add_pseudo_rollouts, add_recorded, add_simulated
 from repro.kernels.lanes import LANES, lane_buffer
 from repro.kernels.noise import Colouring
 from repro.kernels.normals import new_streams
@@ -41,20 +42,15 @@ class Moments:
     work: Workspace
 
     @classmethod
-    def empty(cls, base: Floats, lags: int, colouring: Colouring | None = None) -> "Moments":
+    def empty(cls, base: Floats, lags: int) -> "Moments":
         """No rollouts yet, for windows of y[t] and `lags` earlier outputs."""
         groups, _, outputs, width = base.shape
         size = (lags + 1) * outputs
-        states, sources = (0, 0) if colouring is None else colouring.to_state.shape[1:]
-        y = lane_buffer(outputs, width)
-        in_place = states == 0 and sources == outputs == 1
         work = Workspace(
-            y=y,
+            y=lane_buffer(outputs, width),
             totals=lane_buffer(outputs, width),
             products=lane_buffer(size, size),
             weights=np.zeros((1, 1, LANES)),
-            z=y if in_place else lane_buffer(sources, width),
-            state=lane_buffer(2, states),
         )
         return cls(base, np.zeros(base.shape), np.zeros((groups, size, size)), work)
 
@@ -89,6 +85,14 @@ def _slices(rollouts: int, samples_each: int, budget: int) -> Iterator[int]:
     most = max(budget // samples_each // LANES * LANES, 2)
     for done in range(0, rollouts, most):
         yield min(most, rollouts - done)
+
+
+def _noise_space(colouring: Colouring, y: Floats) -> NoiseSpace:
+    _, states, sources = colouring.to_state.shape
+    outputs, width, _ = y.shape
+    if states == 0 and sources == outputs == 1:
+        return NoiseSpace(z=y, state=None)
+    return NoiseSpace(lane_buffer(sources, width), lane_buffer(2, states))
 
 
 def _no_input(design: Design) -> Floats:
@@ -175,11 +179,12 @@ class Simulator:
 
         def run() -> Moments:
             base = self.plant.respond(x.reshape(-1, *x.shape[2:]), None).reshape(len(x), 2, -1, width)
-            moments = Moments.empty(base, lags, self.colouring)
+            moments = Moments.empty(base, lags)
+            noise = _noise_space(self.colouring, moments.work.y)
             for count in _slices(2 * repeats, len(x) * width, _JOBS_BETWEEN_CHECKS * self.samples_per_job):
                 if stop.is_set():
                     break
-                add_simulated(streams, self.colouring, count, first, moments.work, moments.sums, moments.grams)
+                add_simulated(streams, self.colouring, noise, count, first, moments.work, moments.sums, moments.grams)
             return moments
 
         return run
@@ -230,9 +235,10 @@ class StatisticsSampler:
         first = self.window.first
 
         def run() -> Moments:
-            moments = Moments.empty(self.law.mean(x, groups), lags, colouring)
+            moments = Moments.empty(self.law.mean(x, groups), lags)
+            noise = _noise_space(colouring, moments.work.y)
             add_pseudo_rollouts(
-                streams, colouring, diagonals, float(repeats), first, moments.work, moments.sums, moments.grams
+                streams, colouring, noise, diagonals, float(repeats), first, moments.work, moments.sums, moments.grams
             )
             return moments
 
@@ -241,8 +247,7 @@ class StatisticsSampler:
 
 def known_source(plant: KnownSystem, design: Design, rng: np.random.Generator, sampler: str = "auto") -> Source:
     """The source that `sampler=` names."""
-    if sampler not in SAMPLERS:
-        raise ValueError(f"sampler must be one of {SAMPLERS}, not {sampler!r}")
+    require_choice(sampler, "sampler", SAMPLERS)
     if sampler == "rollouts":
         return Simulator(plant, design, rng)
     return StatisticsSampler(plant, design, rng)

@@ -1,4 +1,4 @@
-"""Step 2 of Algorithm 1: running the experiment, and keeping the Gram matrices of its lagged signals."""
+"""Step 2 of Algorithm 1, continued: running the experiment, and keeping the Gram matrices of its lagged signals."""
 
 import math
 import threading
@@ -11,8 +11,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from repro.algorithm1.burn_in import OVERFLOW
 from repro.algorithm1.design import Design
+from repro.algorithm1.guards import require_finite
 from repro.algorithm1.sources import Job, Moments, Source, groups_per_job
 from repro.arrays import Complexes, Floats
 from repro.kernels.sinusoids import demodulate
@@ -45,11 +45,14 @@ class Statistics:
     @cached_property
     def _rows(self) -> tuple[Floats, Floats]:
         n = self.outputs
-        inputs = self.design.input_phasors()
-        inputs = np.concatenate([np.zeros((1, inputs.shape[1])), inputs])
-        regressors = np.concatenate([inputs, self.phasors[:, n:]], axis=1)
-        scale = math.sqrt(self.design.ell * self.design.rows)
-        return scale * _as_two_rows(regressors), scale * _as_two_rows(self.phasors[:, :n])
+        outputs = self.row_scale * np.concatenate([self.phasors.real[:, None], self.phasors.imag[:, None]], axis=1)
+        inputs = self.row_scale * self.design.input_rows().rows
+        return np.concatenate([inputs, outputs[:, :, n:]], axis=2), outputs[:, :, :n]
+
+    @property
+    def row_scale(self) -> float:
+        """√(ℓ·rows): what turns phasors into rows."""
+        return math.sqrt(self.design.ell * self.design.rows)
 
     def rows(self) -> tuple[Floats, Floats]:
         """The first term as two real rows an entry: regressors (entries, 2, p) and targets (entries, 2, n)."""
@@ -63,10 +66,6 @@ class Statistics:
         gram: Floats = rows.T @ rows
         gram[lagged_outputs, lagged_outputs] += self.grams[1 + j, n:, n:]
         return gram
-
-
-def _as_two_rows(phasors: Complexes) -> Floats:
-    return np.concatenate([phasors.real[:, None], phasors.imag[:, None]], axis=1)
 
 
 def _spans(groups: int, step: int) -> Iterator[range]:
@@ -155,6 +154,5 @@ def collect(
     grams = np.empty((1 + design.groups, size, size))
     grams[0] = long_gram[:size, :size]
     _play_sinusoids(source, threads, report, phasors[1:], grams[1:])
-    if not np.isfinite(grams[:, 0, 0]).all():
-        raise ValueError(OVERFLOW)
+    require_finite(grams[:, 0, 0])
     return Statistics(design, phasors, grams, long_gram)

@@ -10,10 +10,11 @@ Shifting both lags by one changes a sum over t only at its two ends, so
 
 from repro.arrays import Floats, Ints
 from repro.kernels.jit import kernel
-from repro.kernels.lanes import LANES, WIDE_REGISTERS, fma, inlined, load, splat, store
+from repro.kernels.lanes import LANES, WIDE_REGISTERS, fma, load, splat, store
+from repro.kernels.parts import part
 
 
-@inlined
+@part
 def _eight_lags(s: Floats, a: int, b: int, lag: int, first: int, stop: int, w: Floats, out: Floats) -> None:
     # The window of channel b slides through registers: two loads feed eight multiply-adds.
     t = first - lag
@@ -31,7 +32,7 @@ def _eight_lags(s: Floats, a: int, b: int, lag: int, first: int, stop: int, w: F
         q += len(s)
 
 
-@inlined
+@part
 def _four_lags(s: Floats, a: int, b: int, lag: int, first: int, stop: int, w: Floats, out: Floats) -> None:
     # For narrower registers, from which eight sums and their window would spill. The bits are the same.
     s0 = s1 = s2 = s3 = splat(0.0)
@@ -45,7 +46,7 @@ def _four_lags(s: Floats, a: int, b: int, lag: int, first: int, stop: int, w: Fl
         q += len(s)
 
 
-@inlined
+@part
 def _one_lag(s: Floats, a: int, b: int, lag: int, first: int, stop: int, w: Floats, out: Floats) -> None:
     # Two sums, so that one multiply-add need not wait for the last.
     even = odd = splat(0.0)

@@ -13,9 +13,10 @@ from typing import NamedTuple
 from repro.arrays import Floats
 from repro.kernels.gram import accumulate, fold
 from repro.kernels.jit import kernel
-from repro.kernels.lanes import LANES, fma, inlined, load, splat, store
+from repro.kernels.lanes import LANES, fma, load, splat, store
 from repro.kernels.noise import Colouring, colour
 from repro.kernels.normals import Streams, fill_normals
+from repro.kernels.parts import part
 
 SUM_LANES = 2  # pseudo-rollouts that stand for the sum of the cosine rollouts and that of the sine rollouts
 
@@ -27,17 +28,22 @@ class Workspace(NamedTuple):
     totals: Floats  # (outputs, time)
     products: Floats  # (D, D)
     weights: Floats  # (1, 1)
+
+
+class NoiseSpace(NamedTuple):
+    """The scratch lane buffers of `colour`."""
+
     z: Floats  # (noise sources, time)
-    state: Floats  # (2, d)
+    state: Floats | None  # (2, d)
 
 
-@inlined
+@part
 def _use_lanes(live: int, weights: Floats) -> None:
     for lane in range(LANES):
         weights[0, 0, lane] = 1.0 if lane < live else 0.0
 
 
-@inlined
+@part
 def _take(work: Workspace, live: int, first: int) -> None:
     y = work.y
     totals = work.totals
@@ -49,7 +55,7 @@ def _take(work: Workspace, live: int, first: int) -> None:
             store(totals, a, t, fma(load(y, a, t), weight, load(totals, a, t)))
 
 
-@inlined
+@part
 def _flush(work: Workspace, sums: Floats, gram: Floats) -> None:
     totals = work.totals
     fold(work.products, len(totals), gram)
@@ -63,13 +69,20 @@ def _flush(work: Workspace, sums: Floats, gram: Floats) -> None:
 
 @kernel
 def add_simulated(
-    streams: Streams, colouring: Colouring, rollouts: int, first: int, work: Workspace, sums: Floats, grams: Floats
+    streams: Streams,
+    colouring: Colouring,
+    noise: NoiseSpace,
+    rollouts: int,
+    first: int,
+    work: Workspace,
+    sums: Floats,
+    grams: Floats,
 ) -> None:
     """Draw `rollouts` noise responses for each group."""
     for group in range(len(grams)):
         for done in range(0, rollouts, LANES):
-            fill_normals(streams, 0, work.z)
-            colour(colouring, 0, work.z, work.state, work.y)
+            fill_normals(streams, 0, noise.z)
+            colour(colouring, 0, noise.z, noise.state, work.y)
             _take(work, rollouts - done, first)
         _flush(work, sums[group], grams[group])
 
@@ -92,7 +105,7 @@ def add_recorded(outputs: Floats, base: Floats, first: int, work: Workspace, sum
         _flush(work, sums[group], grams[group])
 
 
-@inlined
+@part
 def _make_triangular(diagonal: Floats, column: int, start: int, z: Floats) -> None:
     # Lane k becomes column `column` + k of Bartlett's factor: zeros, its diagonal entry, then the normals.
     sources = len(z)
@@ -107,6 +120,7 @@ def _make_triangular(diagonal: Floats, column: int, start: int, z: Floats) -> No
 def add_pseudo_rollouts(
     streams: Streams,
     colouring: Colouring,
+    noise: NoiseSpace,
     diagonals: Floats,
     repeats: float,
     first: int,
@@ -125,15 +139,15 @@ def add_pseudo_rollouts(
     for group in range(len(grams)):
         cleared = 0
         for column in range(-SUM_LANES, columns, LANES):
-            start = max(column, 0) // len(work.z)
+            start = max(column, 0) // len(noise.z)
             for a in range(outputs):
                 for t in range(cleared, start):
                     store(y, a, t, splat(0.0))
             cleared = start
 
-            fill_normals(streams, start, work.z)
-            _make_triangular(diagonals[group], column, start, work.z)
-            colour(colouring, start, work.z, work.state, y)
+            fill_normals(streams, start, noise.z)
+            _make_triangular(diagonals[group], column, start, noise.z)
+            colour(colouring, start, noise.z, noise.state, y)
             _use_lanes(columns - column, work.weights)
             accumulate(y, max(first, start), width, work.weights, work.products)
             if column < 0:

@@ -9,18 +9,15 @@ may be a number, which stands for itself in every lane.
 """
 
 import operator
-from collections.abc import Callable
-from typing import Any, TypeAlias, TypeVar, cast
+from typing import Any, TypeAlias
 
 import numpy as np
 from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_jitable, register_model, type_callable
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from repro.arrays import Floats
-
-F = TypeVar("F", bound=Callable[..., Any])
 
 # These values exist only in compiled code, so Python has no class for them.
 Lanes: TypeAlias = Any
@@ -51,11 +48,6 @@ _VECTOR_OF = {types.float64: _lanes, types.uint64: _words}
 class _VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, vector: Any) -> None:
         super().__init__(manager, vector, _IN_LLVM[vector])
-
-
-def inlined(function: F) -> F:
-    """Mark a part of a kernel. It is compiled into its callers, so that vectors stay in their registers."""
-    return cast(F, register_jitable(fastmath={"contract"}, error_model="numpy", forceinline=True)(function))
 
 
 def lane_buffer(rows: int, columns: int) -> Floats:

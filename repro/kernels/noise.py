@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from repro.arrays import Floats
-from repro.kernels.lanes import fma, inlined, load, splat, store
+from repro.kernels.lanes import fma, load, splat, store
+from repro.kernels.parts import inlined, part
 
 
 class NoiseModel(NamedTuple):
@@ -38,7 +39,7 @@ class Colouring(NamedTuple):
     to_state: Floats  # (times, states, sources)
 
 
-@inlined
+@part
 def _mix_head(head: Floats, start: int, z: Floats) -> None:
     sources = len(z)
     # Last row first, so that each row still finds the unmixed normals before it.
@@ -51,10 +52,10 @@ def _mix_head(head: Floats, start: int, z: Floats) -> None:
 
 @inlined
 def _tap(h: Floats, i: int) -> float:
-    return h[i, 0, 0] if i < len(h) else 0.0
+    return float(h[i, 0, 0]) if i < len(h) else 0.0
 
 
-@inlined
+@part
 def _scalar_recursion(h: Floats, to_output: Floats, start: int, z: Floats, y: Floats) -> None:
     # The four newest lags stay in registers. Older ones go into two sums, so that neither waits long.
     h0 = splat(_tap(h, 0))
@@ -79,7 +80,7 @@ def _scalar_recursion(h: Floats, to_output: Floats, start: int, z: Floats, y: Fl
         y0, y1, y2, y3 = newest, y0, y1, y2
 
 
-@inlined
+@part
 def _general_recursion(colouring: Colouring, start: int, z: Floats, state: Floats, y: Floats) -> None:
     _, h, A, C, to_output, to_state = colouring
     for i in range(len(A)):
@@ -106,14 +107,15 @@ def _general_recursion(colouring: Colouring, start: int, z: Floats, state: Float
             store(state, 1 - now, i, total)
 
 
-@inlined
-def colour(colouring: Colouring, start: int, z: Floats, state: Floats, y: Floats) -> None:
+@part
+def colour(colouring: Colouring, start: int, z: Floats, state: Floats | None, y: Floats) -> None:
     """Write y from the time `start` on, for normals z (sources, time) that are taken as zero before it.
 
-    `state` is a scratch lane buffer (2, states). With one source, one output and no state, z may be y itself.
+    `state` is a scratch lane buffer (2, states). With one source, one output and no state it may be None,
+    and z may be y itself. Numba then compiles only the short recursion.
     """
     _mix_head(colouring.head, start, z)
-    if len(colouring.A) == 0 and len(z) == 1 and len(y) == 1:
+    if state is None:
         _scalar_recursion(colouring.h, colouring.to_output, start, z, y)
     else:
         _general_recursion(colouring, start, z, state, y)

@@ -19,15 +19,16 @@ from repro.kernels.lanes import (
     bits_of,
     fma,
     from_bits,
-    inlined,
     load,
     splat,
     sqrt,
     store,
     to_double,
 )
+from repro.kernels.parts import inlined, part
 
 Streams: TypeAlias = NDArray[np.uint64]  # a lane buffer (1, 4): the words a, b, c and the counter of SFC64
+State: TypeAlias = tuple[Words, Words, Words, Words]  # the same, in registers
 
 _FRACTION_BITS = 52
 _FRACTION = 2**_FRACTION_BITS - 1
@@ -49,19 +50,17 @@ def new_streams(rng: np.random.Generator) -> Streams:
 
 
 @inlined
-def next_words(streams: Streams) -> Words:
-    """One step of SFC64 in each lane."""
-    a = load(streams, 0, 0)
-    b = load(streams, 0, 1)
-    c = load(streams, 0, 2)
-    counter = load(streams, 0, 3)
-    result = a + b + counter
+def load_state(streams: Streams) -> State:
+    return load(streams, 0, 0), load(streams, 0, 1), load(streams, 0, 2), load(streams, 0, 3)
+
+
+@inlined
+def next_words(state: State) -> tuple[Words, State]:
+    """One step of SFC64 in each lane: its output, and its next state."""
+    a, b, c, counter = state
+    output = a + b + counter
     rotated = (c << 24) ^ (c >> 40)
-    store(streams, 0, 0, b ^ (b >> 11))
-    store(streams, 0, 1, c + (c << 3))
-    store(streams, 0, 2, rotated + result)
-    store(streams, 0, 3, counter + 1)
-    return result
+    return output, (b ^ (b >> 11), c + (c << 3), rotated + output, counter + 1)
 
 
 @inlined
@@ -73,37 +72,49 @@ def _series(coefficients: tuple[float, ...], square: Lanes) -> Lanes:
 
 
 @inlined
-def box_muller(radius_words: Words, angle_words: Words) -> tuple[Lanes, Lanes]:
-    """Two normals a lane from two uniform words."""
+def radius_from(words: Words) -> Lanes:
+    """√(−2 ln u), for u = (word + ½)/2⁶⁴."""
     # u = 2^exponent·m with √½ ≤ m < √2, and ln m = 2·artanh((m − 1)/(m + 1)).
-    u = (to_double(radius_words) + 0.5) * 2.0**-64
+    u = (to_double(words) + 0.5) * 2.0**-64
     shifted = bits_of(u) + (_ONE - _ROOT_HALF)
     exponent = to_double(shifted >> _FRACTION_BITS) - _EXPONENT_BIAS
     m = from_bits((shifted & _FRACTION) + _ROOT_HALF)
     ratio = (m - 1.0) / (m + 1.0)
     log_u = exponent * _LN_2 + 2.0 * ratio * _series(_ARTANH, ratio * ratio)
-    radius = sqrt(-2.0 * log_u)
+    return sqrt(-2.0 * log_u)
 
+
+@inlined
+def direction_from(words: Words) -> tuple[Lanes, Lanes]:
+    """A point that is uniform on the unit circle."""
     # The top 52 bits place the angle within ±π/4.
-    one_to_two = from_bits((angle_words >> (64 - _FRACTION_BITS)) + _ONE)
+    one_to_two = from_bits((words >> (64 - _FRACTION_BITS)) + _ONE)
     angle = (one_to_two - 1.5) * (math.pi / 2)
     cosine = bits_of(_series(_COSINE, angle * angle))
     sine = bits_of(angle * _series(_SINE, angle * angle))
 
     # The lowest two choose the quarter of the circle: bit 0 changes both signs, and bit 1 swaps the axes.
-    radius = from_bits(bits_of(radius) ^ (angle_words << _SIGN_BIT))
-    swap = (cosine ^ sine) & (0 - ((angle_words >> 1) & 1))
-    return radius * from_bits(cosine ^ swap), radius * from_bits(sine ^ swap)
+    sign = words << _SIGN_BIT
+    swap = (cosine ^ sine) & (0 - ((words >> 1) & 1))
+    return from_bits(cosine ^ swap ^ sign), from_bits(sine ^ swap ^ sign)
 
 
-@inlined
+@part
 def fill_normals(streams: Streams, start: int, z: Floats) -> None:
     """Fill the lane buffer z (sources, time) from the time `start` on."""
     width = z.shape[1]
+    state = load_state(streams)
     for source in range(len(z)):
+        # All the radii, then all the angles: the processor overlaps the turns of two short loops better.
         for t in range(start, width, 2):
-            radius_words = next_words(streams)
-            first, second = box_muller(radius_words, next_words(streams))
-            store(z, source, t, first)
+            words, state = next_words(state)
+            store(z, source, t, radius_from(words))
+        for t in range(start, width, 2):
+            words, state = next_words(state)
+            cosine, sine = direction_from(words)
+            radius = load(z, source, t)
+            store(z, source, t, radius * cosine)
             if t + 1 < width:
-                store(z, source, t + 1, second)
+                store(z, source, t + 1, radius * sine)
+    for i in range(len(state)):
+        store(streams, 0, i, state[i])

@@ -1,4 +1,8 @@
-"""Rollouts driven by a given input. Signals have shape (rollouts, channels, time)."""
+"""Rollouts driven by a given input. Signals have shape (rollouts, channels, time).
+
+Compiled code takes neither the GIL nor the lock with which NumPy lets threads share a generator. So
+whoever passes on a user's generator holds `rng.bit_generator.lock`, as the systems' `respond` methods do.
+"""
 
 import numpy as np
 
@@ -8,15 +12,9 @@ from repro.kernels.jit import kernel
 _TILE = 1024  # samples that stay in the first-level cache while every tap passes over them
 
 
+@kernel
 def add_noise(rng: np.random.Generator, factor: Floats, y: Floats) -> None:
     """y[k, :, t] += factor @ z, with fresh standard normals z for every k and t."""
-    # Compiled code takes neither the GIL nor the lock with which NumPy lets threads share a generator.
-    with rng.bit_generator.lock:
-        _add_noise(rng, factor, y)
-
-
-@kernel
-def _add_noise(rng: np.random.Generator, factor: Floats, y: Floats) -> None:
     for k in range(y.shape[0]):
         for q in range(factor.shape[1]):
             for t in range(y.shape[2]):
@@ -109,18 +107,11 @@ def feed_back(h: Floats, start: int, y: Floats) -> None:
         _single_steps(h, end, length, y[k])
 
 
+@kernel
 def add_state_response(
     rng: np.random.Generator, A: Floats, B: Floats, C: Floats, process: Floats, x: Floats, y: Floats
 ) -> None:
     """y[t] += C s[t], where s[t] = A s[t−1] + B x[t−1] + process @ z[t], from rest."""
-    with rng.bit_generator.lock:
-        _add_state_response(rng, A, B, C, process, x, y)
-
-
-@kernel
-def _add_state_response(
-    rng: np.random.Generator, A: Floats, B: Floats, C: Floats, process: Floats, x: Floats, y: Floats
-) -> None:
     d = len(A)
     state = np.empty(d)
     following = np.empty(d)

@@ -6,7 +6,8 @@ from repro.arrays import Complexes, Floats, Ints
 from repro.kernels.gram import accumulate, fold
 from repro.kernels.groups import Workspace
 from repro.kernels.jit import kernel
-from repro.kernels.lanes import LANES, inlined
+from repro.kernels.lanes import LANES
+from repro.kernels.parts import inlined
 
 
 @kernel

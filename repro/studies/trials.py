@@ -21,27 +21,17 @@ from repro.systems.state_space import KnownSystem
 
 # Half of Algorithm 1's rollouts have no input, and the others a sinusoid of power 1/2.
 DESIGN_POWER = 0.25
+FEWEST_TRIALS = 6
 
 
 def design_for(plant: KnownSystem, r: int, ell: int, c: int = 26, burn_in: int = 100) -> Design:
+    """The design for a plant, with a burn-in that is long enough for every row to have its r lags."""
     return Design.checked(r, ell, c, max(burn_in, r), plant.inputs)
 
 
 def experiment(rng: np.random.Generator, plant: KnownSystem, design: Design, sampler: str = "auto") -> Statistics:
+    """Steps 1 and 2 of Algorithm 1, without the guards of `learn`: the plant may be unstable or have an offset."""
     return collect(known_source(plant, design, rng, sampler))
-
-
-def both_filters(
-    rng: np.random.Generator, plant: KnownSystem, design: Design, sampler: str = "auto"
-) -> dict[str, ARSystem]:
-    """Algorithm 1 and pooled least squares, on the same rollouts."""
-    statistics = experiment(rng, plant, design, sampler)
-    pooled = pooled_fit(statistics)
-    theta = np.column_stack([solve(problem).theta for problem in minimax_problems(statistics)])
-    return {
-        "minimax": as_system(theta, design.r, pooled.noise, plant.scalar),
-        "ols": as_system(pooled.theta, design.r, pooled.noise, plant.scalar),
-    }
 
 
 class MethodFilters(NamedTuple):
@@ -62,13 +52,26 @@ def method_filters(
     rng: np.random.Generator, plant: KnownSystem, design: Design, sampler: str = "auto"
 ) -> MethodFilters:
     """Algorithm 1 and pooled least squares, on the same rollouts."""
-    return MethodFilters(**both_filters(rng, plant, design, sampler))
+    statistics = experiment(rng, plant, design, sampler)
+    pooled = pooled_fit(statistics)
+    theta = np.column_stack([solve(problem).theta for problem in minimax_problems(statistics)])
+    return MethodFilters(
+        minimax=as_system(theta, design.r, pooled.noise, plant.scalar),
+        ols=as_system(pooled.theta, design.r, pooled.noise, plant.scalar),
+    )
 
 
 def method_errors(rng: np.random.Generator, plant: KnownSystem, design: Design, sampler: str = "auto") -> MethodErrors:
     """A trial: ε₁ and ε₂ of both methods."""
     filters = method_filters(rng, plant, design, sampler)
     return MethodErrors(prediction_error(filters.minimax, plant), prediction_error(filters.ols, plant))
+
+
+def both_filters(
+    rng: np.random.Generator, plant: KnownSystem, design: Design, sampler: str = "auto"
+) -> dict[str, ARSystem]:
+    """`method_filters`, by name."""
+    return method_filters(rng, plant, design, sampler)._asdict()
 
 
 def errors(rng: np.random.Generator, plant: KnownSystem, design: Design, sampler: str = "auto") -> dict[str, float]:
@@ -113,4 +116,4 @@ def samples_in(design: Design) -> int:
 
 def trials_by_order(orders: Iterable[int], at_two: int) -> list[int]:
     """Fewer trials for a larger r, where each costs more and the error varies less."""
-    return [max(2 * at_two // r, 6) for r in orders]
+    return [max(2 * at_two // r, FEWEST_TRIALS) for r in orders]

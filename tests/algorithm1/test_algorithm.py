@@ -6,11 +6,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 from repro import ARSystem, LinearSystem, learn, prediction_error
-from repro.algorithm1.design import Design
+from repro.algorithm1.algorithm import regressor_layout
 from repro.algorithm1.sources import Recorder, Simulator
-from repro.algorithm1.statistics import collect
 from repro.studies.total_variation import experiment_distance
-from repro.systems.laws import steady_moment
 
 PLANT = ARSystem([1, 0.5], [0.5, -0.2])
 
@@ -57,28 +55,6 @@ def test_a_black_box_may_overwrite_its_input_and_reuse_its_output(monkeypatch):
     assert np.array_equal(learn(careless, 2, 4, 14, 5, threads=2).g, learn(naive.Tape([1], [0.5], 1), 2, 4, 14, 5).g)
 
 
-@pytest.mark.parametrize(
-    "plant", [ARSystem([1, 0.5], [0.9], 3.0), LinearSystem([[0.9, 0.2], [0, 0.5]], [0, 1], [1, 0], 2, 0.5)]
-)
-def test_simulated_statistics_have_the_steady_expectation(plant):
-    """It fails without the burn-in, or with the wrong noise level."""
-    design = Design.checked(2, 4000, 13, 100)
-    statistics, rows = collect(Simulator(plant, design, np.random.default_rng(0))), 4000 * 26
-    assert_allclose(statistics.grams[0, 1:, 1:] / (rows * 26), steady_moment(plant, 2, 0, 0, 0)[2:, 2:], rtol=0.02)
-    for j in (0, 1, 13):
-        expected = sum(steady_moment(plant, 2, 2 * np.pi * j / 26, phasor, 0) for phasor in (1, -1j))
-        assert_allclose(statistics.gram(j)[2:, 2:], rows * expected[2:, 2:], rtol=0.06)
-
-
-def test_no_two_jobs_share_noise(monkeypatch):
-    monkeypatch.setattr(Simulator, "samples_per_job", 1)
-    source, keys = Simulator(ARSystem([0], [0]), Design.checked(2, 1, 13, 5), np.random.default_rng(0)), []
-    stream = source.stream
-    monkeypatch.setattr(source, "stream", lambda key: keys.append(key) or stream(key))
-    collect(source)
-    assert len({stream(key).random() for key in keys}) == 13 + 14
-
-
 @pytest.mark.parametrize("sigma", [1e-9, 1e-4, 1e4])
 def test_a_change_of_units_changes_only_the_units(sigma):
     one, other = (learn(ARSystem(s * PLANT.g, PLANT.h, s), 3, 4, burn_in=20, rng=0) for s in (1, sigma))
@@ -118,20 +94,47 @@ def test_several_inputs_and_outputs(black_box, method):
     assert_allclose(fit.system.noise_covariance, plant.noise_covariance, rtol=0.02)
 
 
-def test_memory_does_not_grow_with_ell():
-    peaks = []
-    for ell in (1000, 1000, 8000):
-        tracemalloc.start()
-        learn(PLANT, 2, ell, burn_in=10, threads=1)
-        peaks.append(tracemalloc.get_traced_memory()[1])
+def largest_array_memory(plant, ell, sampler):
+    """The most bytes that NumPy's arrays hold at the end of any job, and the peak of all allocations.
+
+    The first is exact. The second also counts the interpreter's own caches, which grow by fits and starts.
+    """
+    arrays_only = [tracemalloc.DomainFilter(True, np.lib.tracemalloc_domain)]
+    held = []
+
+    def record(done, total):
+        held.append(sum(trace.size for trace in tracemalloc.take_snapshot().filter_traces(arrays_only).traces))
+
+    tracemalloc.start()
+    try:
+        learn(plant, 1, ell, 14, 10, threads=1, sampler=sampler, progress=record, rng=0)
+        return max(held), tracemalloc.get_traced_memory()[1]
+    finally:
         tracemalloc.stop()
-    assert peaks[2] <= 1.1 * peaks[1]
 
 
-def test_progress_counts_rollouts_and_is_silent_by_default(capsys):
+@pytest.mark.parametrize(("black_box", "sampler"), [(False, "auto"), (False, "rollouts"), (True, "auto")])
+def test_memory_does_not_grow_with_ell(monkeypatch, black_box, sampler):
+    # Every batch is full, with 320 rollouts, so whatever the larger ℓ adds is a leak.
+    monkeypatch.setattr(Recorder, "samples_per_job", 2**13)
+    monkeypatch.setattr(Simulator, "samples_per_job", 2**13)
+    rng = np.random.default_rng(0)
+    plant = (lambda x: rng.standard_normal(x.shape)) if black_box else PLANT
+    small, large = 960, 19_200
+    learn(plant, 1, small, 14, 10, sampler=sampler)  # loads the kernels
+    held_small, peak_small = largest_array_memory(plant, small, sampler)
+    held_large, peak_large = largest_array_memory(plant, large, sampler)
+    added_rollouts = 30 * (large - small)
+    assert held_large - held_small < added_rollouts / 100  # a hundredth of a byte a rollout
+    assert peak_large - peak_small < added_rollouts
+
+
+@pytest.mark.parametrize("sampler", ["auto", "rollouts"])
+def test_progress_counts_rollouts_and_is_silent_by_default(capsys, sampler):
     seen = []
-    fit = learn(PLANT, 2, 400, progress=lambda done, total: seen.append((done, total)))
+    fit = learn(PLANT, 2, 400, sampler=sampler, progress=lambda done, total: seen.append((done, total)))
     assert seen == sorted(set(seen))
+    assert (400 * 52, fit.rollouts) in seen  # the zero input
     assert seen[-1] == (fit.rollouts, fit.rollouts)
     assert capsys.readouterr() == ("", "")
     learn(PLANT, 2, 2, progress=True)
@@ -151,8 +154,17 @@ def test_progress_counts_rollouts_and_is_silent_by_default(capsys):
         ({"method": "best"}, "method must be"),
         ({"threads": 0}, "threads must be"),
         ({"r": 10**5}, "memory"),
-        ({"burn_in": 10**12}, "memory"),
-        ({"ell": 10**15}, "samples"),
+        ({"solver": "best"}, "solver must be"),
+        ({"sampler": "best"}, "sampler must be"),
+        ({"inputs": 2}, "leave inputs out"),
+        ({"burn_in": 10**12, "sampler": "rollouts"}, "memory"),
+        ({"burn_in": 10**12, "plant": ARSystem([1], [1 - 1e-9])}, "remembers more than"),
+        ({"ell": 10**15, "sampler": "rollouts"}, "samples"),
+        ({"ell": 10**15, "plant": lambda x: x}, "samples"),
+        ({"ell": 10**18 + 1}, "ell can be at most"),
+        ({"plant": ARSystem([1], [0.5], offset=1)}, "no offset"),
+        ({"plant": ARSystem([1], [0.5], direct=1)}, "no offset or direct"),
+        ({"plant": ARSystem([1], [0.5], 1e160)}, "overflow"),
         ({"plant": "plant"}, "callable"),
         ({"plant": ARSystem([1], [1.0])}, "unstable"),
         ({"plant": LinearSystem(1.1, 1, 1, 1, 1)}, "unstable"),
@@ -171,3 +183,31 @@ def test_progress_counts_rollouts_and_is_silent_by_default(capsys):
 def test_errors_name_their_cause(changes, cause):
     with pytest.raises(ValueError, match=cause):
         learn(**{"plant": PLANT, "r": 2, "ell": 2, "burn_in": 10, **changes})
+
+
+def test_the_layout_of_the_coefficients():
+    lags, channels = regressor_layout(r=2, inputs=3, outputs=2)
+    assert lags.tolist() == [1, 1, 1, 2, 2, 2, 1, 1, 2, 2]
+    assert channels.tolist() == [2, 3, 4, 2, 3, 4, 0, 1, 0, 1]
+
+
+@pytest.mark.parametrize("method", ["minimax", "ols"])
+def test_the_summary_gives_each_number_under_its_label(method):
+    fit = learn(PLANT, 2, 50, burn_in=1234, method=method, rng=0)
+    lines = {line[:14].strip(): line[14:] for line in str(fit).splitlines()}
+    assert lines["Method"] == {"minimax": "Algorithm 1 (min-max), r = 2", "ols": "pooled least squares, r = 2"}[method]
+    assert lines["Experiment"] == "5,300 rollouts, each after a burn-in of 1,234 steps"
+    for label, value in (("g", fit.g), ("h", fit.h), ("sigma", [fit.sigma])):
+        assert_allclose(np.array(lines[label].split(), float), value, rtol=1e-3)
+    assert float(lines["Objective"].split(",")[0]) == pytest.approx(fit.objective, rel=1e-5)
+    assert ("above the minimum" in lines["Objective"]) == (method == "minimax")
+    assert lines["Stability"] == f"stable; the largest pole has modulus {fit.system.pole_radius:.6g}"
+    assert f"{fit.error_bound(0.8).eps1:.3g}" in fit.summary(0.8)
+    with pytest.raises(ValueError, match="confidence"):
+        fit.summary(95)
+
+
+def test_the_summary_names_the_channels():
+    plant = ARSystem([[[1, 2, 3], [4, 5, 6]]], [[[0.1, 0.2], [0.3, 0.4]]], [1, 2])
+    lines = str(learn(plant, 1, 10**16, rng=0)).splitlines()
+    assert {"g             x3 to y1: 3", "h             y1 to y2: 0.3", "sigma         1 2"} <= set(lines)

@@ -6,8 +6,11 @@ from hypothesis import strategies as st
 
 from repro import ARSystem, learn
 from repro.algorithm1 import interior_point
+from repro.algorithm1.design import Design
+from repro.algorithm1.estimators import minimax_problems
 from repro.algorithm1.minimax import Problem, lower_bound
 from repro.algorithm1.solvers import solve
+from repro.studies.trials import experiment
 
 pytestmark = pytest.mark.filterwarnings("error:the interior-point method")
 PLANT = ARSystem([1, 0.5], [0.5, -0.2])
@@ -65,3 +68,27 @@ def test_without_a_certificate_it_warns_and_falls_back(monkeypatch):
         fit = learn(PLANT, 2, 2, rng=0)
     assert fit.solver == "cvxpy"
     assert fit.objective == pytest.approx(expected.objective, rel=1e-6)
+
+
+def test_steps_are_counted_and_few(monkeypatch):
+    problem = minimax_problems(experiment(np.random.default_rng(0), PLANT, Design.checked(8, 8, 26, 50)))[0]
+    taken = []
+    take_step = interior_point.take_step
+    monkeypatch.setattr(interior_point, "take_step", lambda *arrays: taken.append(take_step(*arrays)))
+    assert 5 <= solve(problem).steps == len(taken) <= 16
+    assert solve(CONSTANT, "cvxpy").steps == 0
+
+
+def test_the_lower_bound_of_a_mixture_worked_by_hand():
+    # Equal weights on θ² and (θ − 10⁷)² are least at the middle, from whatever θ one starts.
+    assert lower_bound(CONSTANT, np.array([1e6]), np.array([2.0, 0.0, 2.0])) == pytest.approx(25e12, rel=1e-12)
+
+
+def test_a_normalised_problem_is_the_same_problem():
+    rng = np.random.default_rng(0)
+    problem = minimax_problems(experiment(rng, ARSystem([5], [0.5], 0.01), Design.checked(3, 2, 14, 9)))[0]
+    scaled, centre, basis, unit = problem.normalised()
+    u = rng.normal(size=6)
+    assert scaled.objective(np.zeros(6)) == pytest.approx(1)
+    assert unit * scaled.parts(u)[0] == pytest.approx(problem.parts(centre + basis @ u)[0], rel=1e-8)
+    assert scaled.parts(u)[0].mean() - scaled.parts(0 * u)[0].mean() == pytest.approx(u @ u, rel=1e-8)

@@ -11,6 +11,8 @@ from repro.kernels.gram import _eight_lags, _four_lags, accumulate, add_segments
 from repro.kernels.lanes import LANES, lane_buffer
 
 channels, orders = st.integers(1, 3), st.integers(0, 19)
+eight_lags = numba.njit(_eight_lags)
+four_lags = numba.njit(_four_lags)
 
 
 def folded(sums, channels):
@@ -47,9 +49,9 @@ def test_the_loops_for_wide_and_narrow_registers_give_the_same_bits(rng, C, lag,
     wide, narrow = lane_buffer(C, (lag + 8) * C), lane_buffer(C, (lag + 8) * C)
     s[:], weights[:] = rng.normal(size=s.shape), rng.normal(size=LANES)
     wide[:] = narrow[:] = rng.normal(size=wide.shape)
-    _eight_lags(s, a, b, lag, first, first + rows, weights, wide)
+    eight_lags(s, a, b, lag, first, first + rows, weights, wide)
     for start in (lag, lag + 4):
-        _four_lags(s, a, b, start, first, first + rows, weights, narrow)
+        four_lags(s, a, b, start, first, first + rows, weights, narrow)
     assert_array_equal(wide, narrow)
 
 

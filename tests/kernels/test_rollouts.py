@@ -2,11 +2,13 @@ import copy
 
 import naive
 import numpy as np
+import pytest
 from drawn import generators
 from hypothesis import example, given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
+from repro import ARSystem, LinearSystem
 from repro.kernels.hankel import lag_matrices
 from repro.kernels.rollouts import add_convolution, add_noise, add_state_response, feed_back
 
@@ -52,3 +54,24 @@ def test_state_response(rng, d, n, m, sources, T):
 def test_lag_matrices(rng, r, first, rows):
     signals = rng.normal(size=(2, first + rows))
     assert np.array_equal(lag_matrices(signals, r, first), [naive.lag_matrix(s, r, first) for s in signals])
+
+
+@pytest.mark.parametrize(
+    ("plant", "released"),
+    [
+        (ARSystem([0], [0], 1.0), [0.0012301533574825742, 0.7622597120847118, 0.1927459126050724]),
+        (ARSystem([1, 0.5], [0.5, -0.25], 2.0), [0.0024603067149651485, 5.432815778278598, 3.403708571848436]),
+        (
+            ARSystem([[[1], [2]]], [[[0.5, 0], [0.25, 0.5]]], [1, 2]),
+            [0.0012301533574825742, 8.120513257559903, 2.6585136712011677],
+        ),
+        (
+            LinearSystem([[0.5, 0.25], [0, 0.5]], [0, 1], [1, 0], 4, 1),
+            [-0.45773350600968915, -4.041207139090557, 1.7855615466790449],
+        ),
+    ],
+)
+def test_a_seeded_simulation_keeps_the_bits_of_version_0_1(plant, released):
+    # The coefficients are powers of two, so that no processor's fused multiply-add changes a bit.
+    y = plant.simulate(np.ones((3, 40) if plant.scalar else (3, 1, 40)), rng=7)
+    assert y.flat[[0, 50, -1]].tolist() == released

@@ -1,0 +1,118 @@
+"""What `learn` returns."""
+
+import numbers
+import textwrap
+from dataclasses import dataclass
+
+from repro.estimation.bound_text import bound_lines
+from repro.estimation.estimate import Estimate
+from repro.systems.autoregressive import ARSystem
+
+_LINE_WIDTH = 110
+_LABEL_WIDTH = 14
+
+
+@dataclass(frozen=True, eq=False)
+class LearnedFilter(Estimate):
+    """The result of `learn`: the filter ŷ[t] = Σ g[k] x[t−1−k] + Σ h[k] y[t−1−k], and how it was found.
+
+    Printing it gives its `summary`.
+
+    Attributes
+    ----------
+    system : ARSystem
+        The filter. `g`, `h` and `sigma` are its own.
+    objective : float
+        The value of the min-max problem (27) at (g, h), for either method. With several outputs, the largest.
+    gap : float or None
+        For "minimax", no filter does better than objective − gap.
+    method : str
+        "minimax" or "ols".
+    solver : str or None
+        For "minimax", what solved it: "interior-point" or "cvxpy".
+    burn_in : int
+        The steps before each rollout, as given or as chosen.
+    rollouts : int
+        How many the experiment has in all.
+
+    Examples
+    --------
+    >>> import repro
+    >>> fit = repro.learn(repro.ARSystem([1.0], [0.5]), r=2, ell=10, burn_in=30, rng=0)
+    >>> fit.method, fit.burn_in, fit.rollouts
+    ('minimax', 30, 1060)
+    """
+
+    objective: float
+    gap: float | None
+    method: str
+    solver: str | None
+    burn_in: int
+    rollouts: int
+
+    def summary(self, confidence: float = 0.95) -> str:
+        """The experiment, the filter, its stability and its error bound, as text.
+
+        Parameters
+        ----------
+        confidence : float
+            Of the error bound, between 0 and 1.
+
+        Returns
+        -------
+        str
+            One labelled line a fact. Where there is no reliable bound, it says why.
+
+        Raises
+        ------
+        ValueError
+            If `confidence` is not between 0 and 1.
+
+        Examples
+        --------
+        >>> import repro
+        >>> fit = repro.learn(repro.ARSystem([1.0], [0.5]), r=2, ell=10, burn_in=30, rng=0)
+        >>> print(fit.summary().splitlines()[1])
+        Experiment    1,060 rollouts, each after a burn-in of 30 steps
+        """
+        if not isinstance(confidence, numbers.Real) or not 0 < confidence < 1:
+            raise ValueError(f"confidence must lie between 0 and 1, not {confidence!r}")
+        method = "Algorithm 1 (min-max)" if self.method == "minimax" else "pooled least squares"
+        objective = f"{self.objective:.6g}"
+        if self.gap is not None:
+            objective += f", at most {self.gap:.1g} above the minimum ({self.solver})"
+        stability = "stable" if self.stable else "UNSTABLE"
+        lines = [
+            ("Method", f"{method}, r = {len(self.h)}"),
+            ("Experiment", f"{self.rollouts:,} rollouts, each after a burn-in of {self.burn_in:,} steps"),
+            *_coefficient_lines(self.system),
+            ("Objective", objective),
+            ("Stability", f"{stability}; the largest pole has modulus {self.system.pole_radius:.6g}"),
+            *bound_lines(self.system, self.uncertainty, confidence),
+        ]
+        return "\n".join(_labelled(label, text) for label, text in lines)
+
+    def __str__(self) -> str:
+        return self.summary()
+
+
+def _labelled(label: str, text: str) -> str:
+    return textwrap.fill(
+        text,
+        _LINE_WIDTH,
+        initial_indent=label.ljust(_LABEL_WIDTH),
+        subsequent_indent=" " * _LABEL_WIDTH,
+        break_on_hyphens=False,
+    )
+
+
+def _coefficient_lines(system: ARSystem) -> list[tuple[str, str]]:
+    b, a = system.polynomials()
+    lines = []
+    for output in range(system.outputs):
+        for symbol, signal, taps in (("g", "x", b[1:, output]), ("h", "y", -a[1:, output])):
+            for channel in range(taps.shape[1]):
+                route = "" if system.scalar else f"{signal}{channel + 1} to y{output + 1}: "
+                lines.append((symbol, route + " ".join(f"{tap:.6g}" for tap in taps[:, channel])))
+    sigmas = system.noise_covariance.diagonal() ** 0.5
+    return [*lines, ("sigma", " ".join(f"{sigma:.4g}" for sigma in sigmas))]
