@@ -1,154 +1,221 @@
 """Least squares on one's own records."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from repro.arrays import Floats
-from repro.arx.diagnostics import EXTRA_LAGS, diagnose
+from repro.arx.advice import bic_notes, record_notes
+from repro.arx.assessment import assess
+from repro.arx.auto import choose_structure, reach
+from repro.arx.diagnostics import EXTRA_LAGS
+from repro.arx.fit_fields import per_output
 from repro.arx.fitted import FittedFilter
-from repro.arx.order_selection import HIGHEST_ORDER, choose_order
-from repro.arx.regression import Orders, Regression
-from repro.arx.runs import Records, channel_name, paired_runs, split_runs
-from repro.estimation import misfit
-from repro.estimation.bounds import Uncertainty
-from repro.estimation.least_squares import split_noise
-from repro.resources import require_memory, serial_blas
+from repro.arx.order_selection import HIGHEST_ORDER, choose_order, highest_order
+from repro.arx.orders import WIDEST_WINDOW, Orders, PerInput, equal_orders, given_orders, per_input
+from repro.arx.regression import Regression
+from repro.arx.runs import Records
+from repro.arx.signals import PairedRuns, Signals, channel_names, paired_runs, reversed_runs, time_faults
+from repro.blas import serial_blas
+from repro.estimation.least_squares import LeastSquares, split_noise
+from repro.resources import require_memory
 from repro.systems.autoregressive import ARSystem
-from repro.validation import whole_number
 
-WIDEST_WINDOW = 4096  # channels × lags
-
-
-def _orders(r: int | None, na: int | None, nb: int | None, nk: int, driven: bool) -> Orders | None:
-    if r is not None and (na is not None or nb is not None):
-        raise ValueError("give either the order r, or na and nb, not both")
-    if r is not None:
-        r = whole_number(r, "the order r", 1)
-        return Orders(r, r if driven else 0, nk)
-    if na is None and nb is None:
-        return None
-    if na is None or (nb is None and driven):
-        raise ValueError("give both na and nb, or r for the two, or neither to choose the order by BIC")
-    if nb and not driven:
-        raise ValueError(f"nb = {nb} asks for input lags, but there is no input")
-    return Orders(whole_number(na, "na", 0 if driven else 1), whole_number(nb, "nb", 1) if driven else 0, nk)
+BYTES_PER_VALUE = 40.0  # the records, the residuals and the free run, with their copies
 
 
-def _names(value: Any, count: int, symbol: str) -> tuple[str, ...]:
-    runs = split_runs(value)[0]
-    labels = [tuple(map(str, run.columns)) for run in runs if hasattr(run, "columns")]
-    if len({*labels}) > 1 and count > 1:
-        raise ValueError(f"the data frames in {symbol} must have the same columns in the same order")
-    if labels:
-        return labels[0]
-    if getattr(runs[0], "name", None) is not None:
-        return (str(runs[0].name),)
-    return (symbol,) if count == 1 else tuple(f"{symbol}{i + 1}" for i in range(count))
+class _Selection(NamedTuple):
+    """The regression to solve, with BIC's scores or the search's notes if its orders were chosen."""
+
+    model: Regression
+    bic: tuple[float, ...] = ()
+    notes: tuple[str, ...] = ()
 
 
-def _system(model: Regression, theta: Floats, noise: Floats, scalar: bool) -> ARSystem:
+def _records(runs: PairedRuns, longest_lag: int) -> Records:
+    """The runs laid end to end, unless they are past a limit."""
+    channels = len(runs.inputs[0]) + len(runs.outputs[0])
+    gap = longest_lag + EXTRA_LAGS
+    if (gap + 1) * channels > WIDEST_WINDOW:
+        raise ValueError(
+            f"{channels} channels with lags up to {longest_lag} are too many: the limit is "
+            f"channels × (longest lag + {EXTRA_LAGS + 1}) ≤ {WIDEST_WINDOW}. Separate runs go in a list"
+        )
+    samples = sum(run.shape[1] + gap for run in runs.outputs)
+    require_memory(BYTES_PER_VALUE * samples * channels, f"fitting {samples:,} rows", "fit a part of them")
+    return Records.of(runs.inputs, runs.outputs, gap)
+
+
+def _select_by_bic(runs: PairedRuns, nk: PerInput, intercept: bool, trend: bool) -> _Selection:
+    inputs = len(runs.inputs[0])
+    highest = highest_order(HIGHEST_ORDER, inputs + len(runs.outputs[0]))
+    records = _records(runs, equal_orders(highest, nk, inputs).memory)
+    r, scores = choose_order(records, nk, intercept, trend)
+    return _Selection(Regression(records, equal_orders(r, nk, inputs), intercept, trend), bic=scores)
+
+
+def _select_by_search(runs: PairedRuns, intercept: bool, trend: bool) -> _Selection:
+    channels = len(runs.inputs[0]) + len(runs.outputs[0])
+    within_limit = max(WIDEST_WINDOW // channels - EXTRA_LAGS - 1, 1)
+    longest_lag = reach(max(run.shape[1] for run in runs.outputs), channels, within_limit)
+    records = _records(runs, longest_lag)
+    orders, notes = choose_structure(records, intercept, trend, longest_lag)
+    return _Selection(Regression(records, orders, intercept, trend), notes=notes)
+
+
+def _dropped_rows(model: Regression) -> int:
+    """The rows that have their history, but touch a missing value."""
+    with_history = np.maximum(np.diff(model.records.runs) - model.orders.memory, 0)
+    return int(with_history.sum()) - model.rows
+
+
+def _require_rows(model: Regression) -> None:
+    if model.rows >= model.coefficients:
+        return
+    message = (
+        f"too few rows: {model.rows} are usable ({_dropped_rows(model)} touch a missing value, and each run's "
+        f"first {model.orders.memory} are history), and {model.coefficients} coefficients take as many; "
+        "lower the order"
+    )
+    if model.records.outputs > 1:
+        message += ". The rows of a 2-D array are channels; separate runs go in a list"
+    raise ValueError(message)
+
+
+def _system(model: Regression, solution: LeastSquares, scalar: bool) -> ARSystem:
     """The solution in the user's units."""
-    records, n, orders = model.records, model.records.outputs, model.orders
-    scale, p = records.scale, model.p
-    taps = model.taps(theta) * scale[:n, None] / scale
-    g, h = taps[1 : orders.nk + orders.nb if orders.nb else 1, :, n:], taps[1 : orders.na + 1, :, :n]
-    offset = scale[:n] * (model.levels[p:] - model.levels[:p] @ theta) if model.intercept else 0.0
-    sigma, correlation = split_noise(noise)
+    outputs = model.records.outputs
+    scale = model.records.scale
+    taps = model.taps(solution.theta) * scale[:outputs, None] / scale
+    g = taps[1 : model.orders.longest_input_lag + 1, :, outputs:]
+    h = taps[1 : model.orders.na + 1, :, :outputs]
+    if scalar:
+        g = g.ravel()
+        h = h.ravel()
+    sigma, correlation = split_noise(solution.noise)
     return ARSystem(
-        *((g.ravel(), h.ravel()) if scalar else (g, h)),
-        sigma * scale[:n],
-        direct=taps[0, :, n:] if orders.nb else 0.0,
-        offset=offset,
+        g,
+        h,
+        sigma * scale[:outputs],
+        direct=taps[0, :, outputs:] if model.orders.nb else 0.0,
+        offset=model.offset(solution.theta) * scale[:outputs],
         correlation=correlation,
     )
 
 
-def _weak_inputs(model: Regression) -> list[str]:
-    n, count, notes = model.records.outputs, len(model.records.signals), []
-    for c in range(n, count):
-        values = np.linalg.svd(model.triangle[:, model.channels == c], compute_uv=False)
-        if (strong := int((values > 1e-3 * values[0]).sum())) < len(values):
-            notes.append(
-                f"{channel_name(c, n, count)} excites only {strong} of its {len(values)} taps well (to 0.1% of "
-                "the strongest), so single coefficients mean little"
-            )
+def _time_notes(x: Signals | None, y: Signals) -> list[str]:
+    notes = time_faults(x, y)
+    if any(reversed_runs(x, y)):
+        notes.append("the index has the newest row first, so the rows were reversed, and are counted from the oldest")
     return notes
 
 
 def fit(
-    x: Any,
-    y: Any,
+    x: Signals | None,
+    y: Signals,
     r: int | None = None,
     *,
     na: int | None = None,
-    nb: int | None = None,
-    nk: int = 1,
+    nb: int | Sequence[int] | None = None,
+    nk: int | Sequence[int] = 1,
     intercept: bool = True,
+    trend: bool = False,
+    auto: bool = False,
+    memory: int | None = None,
 ) -> FittedFilter:
-    """Fit y[t] = Σ_{k=1..na} h·y[t−k] + Σ_{k=nk..nk+nb−1} g·x[t−k] + offset by least squares.
+    """Fit a filter to logged runs by least squares.
 
-    x and y are (T,) or (channels, T), or pandas objects with time down the rows; a list of those
-    is a list of separate runs. x may be None. NaN marks a missing value, and rows that touch one
-    are left out. `r` sets na = nb = r; with no order given, BIC chooses r.
+    y[t] = Σ_{k=1..na} h_k·y[t−k] + Σ_{k=nk..nk+nb−1} g_k·x[t−k] + offset + trend·t + noise
+
+    Parameters
+    ----------
+    x, y : array_like
+        Inputs and outputs, (T,) or (channels, T), or pandas objects with time down the rows. The rows of a 2-D array
+        are always channels; separate runs go in a list. x may be None. NaN marks a missing value, and rows that
+        touch one are left out.
+    r : int, optional
+        Sets na = nb = r. With no order and no `auto`, BIC chooses r from 1 to 32.
+    na : int, optional
+        The number of output lags.
+    nb, nk : int, or one for each input
+        The number of input lags, and the first of them. nk = 0 fits a direct term.
+    intercept : bool
+        Whether to fit the offset.
+    trend : bool
+        Whether to fit a linear trend, with t counted from the start of each run.
+    auto : bool
+        Choose na, and each input's nb and nk, for the free run.
+    memory : int, optional
+        The lags that the error bound allows the plant. Without it, the bound takes given orders to be right,
+        and allows for a longer plant if they were chosen.
+
+    Returns
+    -------
+    FittedFilter
+        The model, its diagnostics and its error bound.
+
+    Raises
+    ------
+    ValueError
+        If the shapes disagree, the rows are too few, or the input cannot determine the coefficients.
+
+    Examples
+    --------
+    >>> import repro
+    >>> x = repro.multisine(1000)
+    >>> y = repro.ARSystem([0, 0, 0, 0, 2], [0.5], sigma=0.01).simulate(x, rng=0)
+    >>> fit = repro.fit(x, y, auto=True)
+    >>> fit.na, fit.nb, fit.nk
+    (1, 1, 5)
+    >>> fit.g.round(2)
+    array([0., 0., 0., 0., 2.])
     """
-    inputs, outputs, scalar = paired_runs(x, y)
-    n, m, nk = len(outputs[0]), len(inputs[0]), whole_number(nk, "nk", 0)
-    orders, intercept = _orders(r, na, nb, nk, m > 0), bool(intercept)
-    scores: tuple[float, ...] = ()
-    highest = max(min(HIGHEST_ORDER, 512 // (n + m)), 1)
-    gap = (orders or Orders(highest, highest if m else 0, nk)).memory + EXTRA_LAGS
-    if (gap + 1) * (n + m) > WIDEST_WINDOW:
-        raise ValueError(
-            f"{n + m} channels with lags up to {gap - EXTRA_LAGS} are too many: the limit is "
-            f"channels × (longest lag + {EXTRA_LAGS + 1}) ≤ {WIDEST_WINDOW}. Separate runs go in a list"
-        )
-    samples = sum(run.shape[1] + gap for run in outputs)
-    require_memory(40.0 * samples * (n + m), f"fitting {samples:,} rows", "fit a part of them")
+    runs = paired_runs(x, y)
+    inputs = len(runs.inputs[0])
+    delays = per_input(nk, "nk", inputs, 0)
+    orders: Orders | None = given_orders(r, na, nb, delays, inputs)
+    intercept = bool(intercept)
+    trend = bool(trend)
+    if auto and (orders or delays != 1):
+        raise ValueError("auto chooses the orders and the delays, so give none of r, na, nb and nk with it")
+    if trend and not intercept:
+        raise ValueError("a trend needs the intercept, since its line has to start somewhere")
+
     with serial_blas():
-        records = Records.of(inputs, outputs, gap)
-        if orders is None:
-            r, scores = choose_order(records, nk, intercept, highest)
-            orders = Orders(r, r if m else 0, nk)
-        model = Regression(records, orders, intercept)
-        dropped = sum(max(run.shape[1] - orders.memory, 0) for run in outputs) - model.rows
-        if model.rows < model.p + intercept:
-            raise ValueError(
-                f"too few rows: {model.rows} are usable ({dropped} touch a missing value, and each run's "
-                f"first {orders.memory} are history) for {model.p + intercept} coefficients; lower the order"
-                + (". The rows of a 2-D array are channels; separate runs go in a list" if n > 1 else "")
-            )
+        if orders:
+            selection = _Selection(Regression(_records(runs, orders.memory), orders, intercept, trend))
+        elif auto:
+            selection = _select_by_search(runs, intercept, trend)
+        else:
+            selection = _select_by_bic(runs, delays, intercept, trend)
+        model = selection.model
+        _require_rows(model)
         solution, residuals = model.solve()
-        diagnostics, notes = diagnose(model, solution, residuals), _weak_inputs(model)
-    if scores and len(scores) == orders.na:
-        notes.append("BIC chose the highest order that it could try; a longer model may fit better")
-    system = _system(model, solution.theta, solution.noise, scalar)
-    if scores and system.pole_radius >= 1:
-        notes.append("BIC judges one-step prediction alone; if the plant is stable, try a lower order")
-    if short := sum(run.shape[1] <= orders.memory for run in outputs):
-        notes.append(f"{short} of the runs are no longer than the longest lag and gave no rows")
-    lags, channels = model.lags[: model.p], model.channels[: model.p]
-    uncertainty = Uncertainty(
-        np.ascontiguousarray(solution.triangle * records.scale[channels]),
-        lags,
-        channels,
-        shift=np.zeros((model.p, n)),
-        rows=solution.rows,
-        caveats=misfit.caveats(diagnostics.whiteness, diagnostics.independence),
-    )
+        assessment = assess(model, solution, residuals, memory=memory, orders_given=orders is not None)
+        system = _system(model, solution, runs.scalar)
+        notes = [*record_notes(model), *_time_notes(x, y), *selection.notes, *assessment.notes]
+        if selection.bic:
+            notes += bic_notes(model, assessment, len(selection.bic), system.pole_radius < 1)
+
+    slope = None
+    if trend:
+        slope = per_output(model.drift(solution.theta) * model.records.scale[: system.outputs], runs.scalar)
+    names = channel_names(x, y, runs)
     return FittedFilter(
         system,
-        uncertainty,
-        diagnostics,
-        na=orders.na,
-        nb=orders.nb,
-        nk=orders.nk,
+        assessment.uncertainty,
+        assessment.diagnostics,
+        na=model.orders.na,
+        nb=model.orders.nb,
+        nk=model.orders.nk,
         intercept=intercept,
-        runs=len(outputs),
+        runs=len(runs.outputs),
         rows=model.rows,
-        dropped=dropped,
-        bic=scores,
-        input_names=_names(x, m, "x") if m else (),
-        output_names=_names(y, n, "y"),
+        dropped=_dropped_rows(model),
+        bic=selection.bic,
+        input_names=names.inputs,
+        output_names=names.outputs,
         notes=tuple(notes),
+        trend=slope,
+        auto=bool(auto),
     )

@@ -8,14 +8,18 @@ from repro.arrays import Floats, Ints
 from repro.arx.diagnostics import percent_fit
 from repro.arx.fitted import FittedFilter
 from repro.arx.fitting import fit
-from repro.arx.runs import paired_runs, stretches
+from repro.arx.runs import stretches
+from repro.arx.signals import Signals, paired_runs
 
 HELD_SHARE = 0.3
 
 
 @dataclass(frozen=True, eq=False)
 class HeldOut:
-    """The fits are over the held-out rows of all runs. The curves, (outputs, rows), are those of the last run."""
+    """The fits are over the held-out rows of all runs. The curves, (outputs, rows), are those of the last run.
+
+    `rows` counts that run's samples from 1.
+    """
 
     one_step_fit: Floats
     free_run_fit: Floats
@@ -25,40 +29,50 @@ class HeldOut:
     free_run: Floats
 
 
-def _curves(model: FittedFilter, x: Floats, y: Floats) -> Floats:
-    """(measured, one step, free run) after the first `memory` rows. The free run restarts after a gap."""
-    free, memory = np.full(y.shape, np.nan), model.memory
-    for start, stop in stretches(~np.isnan(x).any(axis=0) & ~np.isnan(y).any(axis=0)):
+def first_held_row(length: int) -> int:
+    """The index at which a run of this length is cut."""
+    return round((1 - HELD_SHARE) * length)
+
+
+def _curves(model: FittedFilter, x: Floats, y: Floats, cut: int) -> Floats:
+    """(measured, one step, free run) from `cut` on. The free run restarts after a missing value."""
+    memory = model.memory
+    complete = ~np.isnan(x).any(axis=0) & ~np.isnan(y).any(axis=0)
+    complete[: cut - memory] = False
+    free_run = np.full(y.shape, np.nan)
+    for start, stop in stretches(complete):
         if stop - start > memory:
-            head = y[:, start : start + memory] if memory else None
-            free[:, start + memory : stop] = model.system.free_run(x[:, start:stop], head)[:, memory:]
-    return np.array([y, model.predict(x if len(x) else None, y), free])[:, :, memory:]
+            simulated = model.simulate(x[:, start:stop], y[:, start : start + memory], start=start)
+            free_run[:, start + memory : stop] = simulated[:, memory:]
+    one_step = model.predict(x if len(x) else None, y)
+    return np.array([y, one_step, free_run])[:, :, cut:]
 
 
-def hold_out(model: FittedFilter, x: object, y: object) -> HeldOut:
+def hold_out(model: FittedFilter, x: Signals | None, y: Signals) -> HeldOut:
     """Refit the model's orders on the first 70% of each run, and predict the rest."""
     inputs, outputs, _ = paired_runs(x, y)
-    cuts = [round((1 - HELD_SHARE) * run.shape[1]) for run in outputs]
-    first = [[run[:, :cut] for run, cut in zip(runs, cuts, strict=True)] for runs in (inputs, outputs)]
+    first_inputs = [run[:, : first_held_row(run.shape[1])] for run in inputs]
+    first_outputs = [run[:, : first_held_row(run.shape[1])] for run in outputs]
     refit = fit(
-        first[0] if model.nb else None,
-        first[1],
+        first_inputs if model.input_names else None,
+        first_outputs,
         na=model.na,
         nb=model.nb,
         nk=model.nk,
         intercept=model.intercept,
+        trend=model.trend is not None,
     )
-    tails = [
-        (u[:, cut - model.memory :], v[:, cut - model.memory :], cut)
-        for u, v, cut in zip(inputs, outputs, cuts, strict=True)
-        if model.memory <= cut < v.shape[1]
-    ]
-    curves = [_curves(refit, u, v) for u, v, _ in tails]
+    curves = []
+    for drive, output in zip(inputs, outputs, strict=True):
+        cut = first_held_row(output.shape[1])
+        if model.memory <= cut < output.shape[1]:
+            curves.append(_curves(refit, drive, output, cut))
+            rows = np.arange(cut, output.shape[1]) + 1
     joined = np.concatenate(curves, axis=2)
-    measured, one_step, free_run = joined[:, :, ~np.isnan(joined[:2]).any(axis=(0, 1))]
+    predicted = ~np.isnan(joined[:2]).any(axis=(0, 1))
+    measured, one_step, free_run = joined[:, :, predicted]
     if measured.shape[1] < 2:
         raise ValueError("too few complete rows are left to hold out")
-    rows = tails[-1][2] + 1 + np.arange(curves[-1].shape[2])
     return HeldOut(
         percent_fit(one_step - measured, measured),
         percent_fit(free_run - measured, measured),

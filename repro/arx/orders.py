@@ -12,6 +12,8 @@ from repro.validation import whole_number
 # One number for all inputs, or one for each.
 PerInput: TypeAlias = int | tuple[int, ...]
 
+WIDEST_WINDOW = 4096  # channels × lags: the size limit of a model
+
 
 @dataclass(frozen=True)
 class Orders:
@@ -63,6 +65,11 @@ def compact(values: Sequence[int]) -> PerInput:
     if len(set(values)) == 1:
         return values[0]
     return tuple(values)
+
+
+def from_lags(na: int, input_lags: Sequence[range]) -> Orders:
+    """The orders that give each input these lags."""
+    return Orders(na, compact([len(lags) for lags in input_lags]), compact([lags.start for lags in input_lags]))
 
 
 def per_input(value: object, name: str, inputs: int, least: int) -> PerInput:

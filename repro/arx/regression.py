@@ -22,6 +22,8 @@ QR_ABOVE = 1e9
 # Without an intercept, a large offset would swamp the refinement's own sums.
 QR_ABOVE_WITHOUT_INTERCEPT = 1e5
 QR_BLOCK_ROWS = 4096
+# Past this dead time it pays to delay a copy of the input, and form no products of the lags that are skipped.
+LONG_DELAY = 32
 # What rounding may have done to one sample, as a share of its signal's range and of its signal's level.
 ROUNDING_OF_RANGE = 1e-12
 ROUNDING_OF_LEVEL = 1e-15
@@ -101,8 +103,13 @@ class Regression:
     @cached_property
     def _raw_gram(self) -> Floats:
         signals = self.records.signals
-        index = self.lags * len(signals) + self.channels
-        return lagged_gram(signals, self.spans, self.orders.memory)[np.ix_(index, index)]
+        lags = self.lags
+        delays = np.array([lags[self.channels == channel].min() for channel in range(len(signals))])
+        if delays.max() > LONG_DELAY:
+            signals = np.array([np.roll(signal, delay) for signal, delay in zip(signals, delays, strict=True)])
+            lags = lags - delays[self.channels]
+        index = lags * len(signals) + self.channels
+        return lagged_gram(signals, self.spans, int(lags.max()))[np.ix_(index, index)]
 
     @cached_property
     def _gram(self) -> Floats:
@@ -158,6 +165,11 @@ class Regression:
         """For each column, the length below which a part of it is lost in the data's own rounding."""
         level = np.abs(self.records.centre / self.records.scale)[self.channels]
         return np.asarray(np.sqrt(self.rows) * (ROUNDING_OF_RANGE + ROUNDING_OF_LEVEL * level))
+
+    @property
+    def exact_fit(self) -> Floats:
+        """For each column, the length of residual at or below which it is fitted exactly."""
+        return 10 * self.rounding
 
     def rank(self, columns: slice | Mask | Ints) -> int:
         """How many of these columns are independent."""

@@ -1,79 +1,113 @@
 """A fitted filter as text."""
 
 import textwrap
+from collections.abc import Iterator
 
 import numpy as np
 
 from repro.arrays import Floats
-from repro.arx.fitted import FittedFilter
-from repro.estimation import misfit
-from repro.estimation.bounds import ErrorBound, error_bound
-from repro.resources import serial_blas
+from repro.arx.diagnostics import residual_lines
+from repro.arx.fit_fields import FitFields
+from repro.arx.orders import Orders, PerInput
+from repro.estimation import bound_text
+from repro.estimation.bound_text import bound_lines
+from repro.estimation.bounds import ErrorBound
 from repro.text import printable
 
-
-def bound_or_reason(fit: FittedFilter, confidence: float) -> ErrorBound | str:
-    """The bound, caveats and all, or why there is none. Neither warns nor raises."""
-    try:
-        with serial_blas():
-            return error_bound(fit.system, fit.uncertainty, confidence, np.random.default_rng(0))
-    except ValueError as error:
-        return str(error)
+WIDTH = 110
+LABEL_WIDTH = 14
+DIVERGED_FIT = -1e6  # percent
 
 
-def summarise(fit: FittedFilter, confidence: float) -> str:
-    inputs, outputs = ([printable(name) for name in names] for names in (fit.input_names, fit.output_names))
-    diagnostics, n, radius = fit.diagnostics, len(outputs), fit.system.pole_radius
+def bound_or_reason(fit: FitFields, confidence: float) -> ErrorBound | str:
+    """The bound, caveats and all, or why there is none."""
+    return bound_text.bound_or_reason(fit.system, fit.uncertainty, confidence)
 
-    def each(values: Floats, form: str) -> str:
-        texts = [form.format(value) if abs(value) < 1e300 else "diverges" for value in np.ravel(values)]
-        return texts[0] if n == 1 else ", ".join(f"{a}: {b}" for a, b in zip(outputs, texts, strict=True))
 
-    def test(p: float, passed: str, failed: str) -> str:
-        return f"{passed if p >= misfit.LEVEL else failed} ({misfit.format_p(p)})"
+def order_text(value: PerInput) -> str:
+    """3, or [2, 3] for orders that differ between inputs."""
+    return str(np.asarray(value).tolist())
 
-    chosen = f", chosen by BIC from 1 to {len(fit.bic)}" if fit.bic else ""
-    lines = [
-        ("Model", f"{', '.join(outputs)} from " + (", ".join(inputs) or "its own past")),
-        ("Orders", f"na = {fit.na}, nb = {fit.nb}, nk = {fit.nk}{chosen}"),
-        (
-            "Rows",
-            f"{fit.rows} in {fit.runs} run{'s' * (fit.runs > 1)}; {fit.dropped} left out for missing values",
-        ),
-    ]
-    b, a = fit.system.polynomials()
-    for i, output in enumerate(outputs):
-        terms = [("h", name, -a[1:, i, j]) for j, name in enumerate(outputs) if fit.na]
-        terms += [("g", name, b[1:, i, j]) for j, name in enumerate(inputs) if len(b) > 1]
-        terms += [("direct", name, b[:1, i, j]) for j, name in enumerate(inputs) if fit.nk == 0]
-        for symbol, name, taps in terms:
-            route = "" if fit.system.scalar else f"{name} to {output}: "
-            lines.append((symbol, route + " ".join(f"{tap:.6g}" for tap in taps)))
-    free_run = np.where(diagnostics.free_run_fit > -1e6, diagnostics.free_run_fit, -np.inf)
-    lines += [
-        ("offset", each(fit.offset, "{:.6g}") if fit.intercept else "not fitted"),
-        ("sigma", each(fit.sigma, "{:.4g}")),
-        (
-            "One-step fit",
-            each(diagnostics.one_step_fit, "{:.1f}%") + " (from measured outputs, on the fitted rows)",
-        ),
-        ("Free-run fit", each(free_run, "{:.1f}%") + " (from its own outputs, on the fitted rows)"),
-        ("Stability", f"{'stable' if radius < 1 else 'UNSTABLE'}; the largest pole has modulus {radius:.6g}"),
-        (
-            "Whiteness",
-            test(fit.whiteness, "residuals pass as white", "residuals are coloured") + ", Ljung-Box",
-        ),
-    ]
-    if inputs:
-        lines.append(("Input test", test(diagnostics.independence, "no effect left over", "an effect is left over")))
-    bound = bound_or_reason(fit, confidence)
-    if isinstance(bound, str) or not bound.reliable:
-        lines.append(("Error bound", "none: " + (bound if isinstance(bound, str) else "; ".join(bound.caveats))))
+
+def _each_output(fit: FitFields, texts: list[str]) -> str:
+    if len(texts) == 1:
+        return texts[0]
+    return ", ".join(f"{printable(name)}: {text}" for name, text in zip(fit.output_names, texts, strict=True))
+
+
+def _numbers(fit: FitFields, values: Floats, digits: int) -> str:
+    return _each_output(fit, [f"{value:.{digits}g}" for value in np.ravel(values)])
+
+
+def _percentages(fit: FitFields, values: Floats) -> str:
+    return _each_output(fit, [f"{value:.1f}%" if value > DIVERGED_FIT else "diverges" for value in values])
+
+
+def _heading(fit: FitFields) -> Iterator[tuple[str, str]]:
+    inputs = ", ".join(fit.input_names) or "its own past"
+    yield "Model", printable(f"{', '.join(fit.output_names)} from {inputs}")
+    orders = f"na = {fit.na}, nb = {order_text(fit.nb)}, nk = {order_text(fit.nk)}"
+    if fit.auto:
+        orders += ", chosen by auto"
+    elif fit.bic:
+        orders += f", chosen by BIC from 1 to {len(fit.bic)}"
+    yield "Orders", orders
+    runs = "1 run" if fit.runs == 1 else f"{fit.runs} runs"
+    yield "Rows", f"{fit.rows} in {runs}; {fit.dropped} left out for missing values"
+
+
+def _taps(fit: FitFields, source: str, target: str, taps: Floats, zeros: int = 0) -> str:
+    words = [f"{tap:.6g}" for tap in taps[zeros:]]
+    if zeros > 3:
+        words.insert(0, f"({zeros} zeros)")
     else:
-        text = f"eps1 <= {bound.eps1:.3g} and eps2 <= {bound.eps2:.3g} at {100 * confidence:g}% confidence"
-        lines.append(("Error bound", text + " (asymptotic; for a linear plant within these orders)"))
-    lines += [("Note", note) for note in fit.notes]
+        words = ["0"] * zeros + words
+    if not fit.system.scalar:
+        words.insert(0, printable(f"{source} to {target}:"))
+    return " ".join(words)
+
+
+def _coefficients(fit: FitFields) -> Iterator[tuple[str, str]]:
+    b, a = fit.system.polynomials()
+    input_lags = Orders(fit.na, fit.nb, fit.nk).input_lags(len(fit.input_names))
+    for i, output in enumerate(fit.output_names):
+        for j, name in enumerate(fit.output_names):
+            if fit.na:
+                yield "h", _taps(fit, name, output, -a[1:, i, j])
+        for j, (name, lags) in enumerate(zip(fit.input_names, input_lags, strict=True)):
+            if lags.stop > 1:
+                yield "g", _taps(fit, name, output, b[1 : lags.stop, i, j], zeros=max(lags.start - 1, 0))
+            if lags.start == 0:
+                yield "direct", _taps(fit, name, output, b[:1, i, j])
+    yield "offset", _numbers(fit, fit.offset, 6) if fit.intercept else "not fitted"
+    if fit.trend is not None:
+        yield "trend", _numbers(fit, fit.trend, 6) + " (times the samples since the start of a run)"
+    yield "sigma", _numbers(fit, fit.sigma, 4)
+
+
+def _quality(fit: FitFields) -> Iterator[tuple[str, str]]:
+    diagnostics = fit.diagnostics
+    yield "One-step fit", _percentages(fit, diagnostics.one_step_fit) + " (from measured outputs, on the fitted rows)"
+    yield "Free-run fit", _percentages(fit, diagnostics.free_run_fit) + " (from its own outputs, on the fitted rows)"
+    radius = fit.system.pole_radius
+    state = "stable" if radius < 1 else "UNSTABLE"
+    yield "Stability", f"{state}; the largest pole has modulus {radius:.6g}"
+    yield from residual_lines(diagnostics, bool(fit.input_names))
+
+
+def summarise(fit: FitFields, confidence: float) -> str:
+    """One labelled paragraph for each thing that a user asks of a fit."""
+    lines = [
+        *_heading(fit),
+        *_coefficients(fit),
+        *_quality(fit),
+        *bound_lines(fit.system, fit.uncertainty, confidence),
+        *(("Note", printable(note)) for note in fit.notes),
+    ]
+    indent = " " * LABEL_WIDTH
     return "\n".join(
-        textwrap.fill(text, 110, initial_indent=f"{label:14}", subsequent_indent=" " * 14, break_on_hyphens=False)
+        textwrap.fill(
+            text, WIDTH, initial_indent=label.ljust(LABEL_WIDTH), subsequent_indent=indent, break_on_hyphens=False
+        )
         for label, text in lines
     )

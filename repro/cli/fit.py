@@ -2,83 +2,145 @@
 
 import argparse
 import json
+import math
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
+from repro.arrays import Floats
+from repro.arx.direction import backwards_fits
 from repro.arx.fitted import FittedFilter
 from repro.arx.fitting import fit
 from repro.arx.holdout import HeldOut, hold_out
-from repro.arx.model_file import describe
-from repro.arx.summary import bound_or_reason
-from repro.cli.columns import Run, has_names, open_table, select
+from repro.arx.model_json import describe
+from repro.cli.columns import Run, read_runs
 from repro.cli.output import note, require_writable
+from repro.estimation.bound_text import bound_or_reason
 from repro.files import write_atomically
 
-CONFIDENCE, PLOT_FORMATS, MOST_PLOTTED_OUTPUTS = 0.95, (".png", ".pdf", ".svg"), 8
+CONFIDENCE = 0.95
+PLOT_FORMATS = (".png", ".pdf", ".svg")
+MOST_PLOTTED_OUTPUTS = 8
 
 
-def _read_runs(args: argparse.Namespace) -> list[Run]:
-    if args.no_input and args.input:
-        raise ValueError("give --input or --no-input, not both")
-    runs: list[Run] = []
-    for path in args.files:
-        table, inputs, outputs = open_table(path, args), () if args.no_input else args.input, args.output
-        if runs and table.has_header and has_names(runs[0].output_names):
-            # Later files follow the first one's names, wherever their columns stand.
-            inputs = runs[0].input_names if inputs is None else inputs
-            outputs = outputs or runs[0].output_names
-        run = select(table, inputs, outputs)
-        names, first = ([name.casefold() for name in (*r.input_names, *r.output_names)] for r in (run, (*runs, run)[0]))
-        if names != first and has_names(names) and has_names(first):
-            note(f"{path}: its columns {names} are taken for the first file's {first}")
-        runs.append(run)
-    return runs
+def _check_flags(args: argparse.Namespace) -> None:
+    require_writable([args.save, args.plot], [*args.files, *args.input_file])
+    if args.plot and args.plot.suffix.lower() not in PLOT_FORMATS:
+        raise ValueError(f"--plot takes a name that ends in {', '.join(PLOT_FORMATS)}, not {args.plot.name!r}")
+    if args.dt is not None and not 0 < args.dt < math.inf:
+        raise ValueError(f"--dt is the time between samples in seconds and must be positive, not {args.dt}")
+    if args.auto and any(value is not None for value in (args.order, args.na, args.nb, args.nk)):
+        raise ValueError("--auto chooses the orders and the delays, so give none of --order, --na, --nb and --nk")
 
 
-def _as_json(model: FittedFilter) -> dict[str, Any]:
-    bound = bound_or_reason(model, CONFIDENCE)
-    if isinstance(bound, str) or not bound.reliable:
-        reason = bound if isinstance(bound, str) else "; ".join(bound.caveats)
-        return describe(model) | {"error_bound": None, "no_bound_because": reason}
-    found = {"eps1": bound.eps1, "eps2": bound.eps2, "confidence": CONFIDENCE}
-    return describe(model) | {"error_bound": found, "no_bound_because": None}
+def _check_runs(runs: list[Run], args: argparse.Namespace) -> None:
+    inputs = len(runs[0].input_names)
+    outputs = len(runs[0].output_names)
+    if args.plot and outputs > MOST_PLOTTED_OUTPUTS:
+        raise ValueError(f"--plot draws at most {MOST_PLOTTED_OUTPUTS} outputs, not {outputs}")
+    for path, each in zip(args.files, runs, strict=True):
+        if len(each.x) != inputs:
+            raise ValueError(f"{path} has {len(each.x)} input columns, but {args.files[0]} has {inputs}")
+        if each.y.shape[1] < max(inputs, outputs, 2):
+            raise ValueError(f"{path} has too few rows ({each.y.shape[1]}); each sample goes on a row of its own")
 
 
-def _plot(model: FittedFilter, x: Any, y: Any, path: Path) -> None:
-    from repro.figures.fit_report import draw_fit
+def _signals(runs: list[Run]) -> tuple[list[Floats] | None, list[Floats]]:
+    """x and y as `fit` takes them: 1-D if there is one output and at most one input."""
+    scalar = len(runs[0].y) == 1 and len(runs[0].x) <= 1
+    part = 0 if scalar else slice(None)
+    y = [each.y[part] for each in runs]
+    if not runs[0].input_names:
+        return None, y
+    return [each.x[part] for each in runs], y
 
+
+def _note_direction(runs: list[Run]) -> None:
+    """Where only their positions told the input from the output, check the guess against the data."""
+    if not runs[0].guessed:
+        return
+    fits = backwards_fits([each.x for each in runs], [each.y for each in runs])
+    if fits:
+        (input_name,) = runs[0].input_names
+        (output_name,) = runs[0].output_names
+        note(
+            f"the other way round fits far better: a free run of {fits.backwards:.0f}% against "
+            f"{fits.forwards:.0f}%. If {output_name!r} drives {input_name!r}, swap them with "
+            f"--input {output_name!r} --output {input_name!r}"
+        )
+
+
+def _fit(runs: list[Run], args: argparse.Namespace) -> FittedFilter:
+    """The model, with the files' names for its channels and their lines for its rows."""
+    inputs = runs[0].input_names
+    outputs = runs[0].output_names
     try:
-        held: HeldOut | str = hold_out(model, x, y)
+        model = fit(
+            *_signals(runs),
+            args.order,
+            na=args.na,
+            nb=args.nb,
+            nk=1 if args.nk is None else args.nk,
+            intercept=not args.no_intercept,
+            trend=args.trend,
+            auto=args.auto,
+            memory=args.memory,
+        )
+    except ValueError as error:
+        message = f"fitting {list(outputs)} from {list(inputs)}: {error}"
+        if str(error).startswith("the input is constant"):
+            message += " (--no-input fits the output alone)"
+        raise ValueError(message) from None
+
+    def place(run_index: int, sample: int) -> str:
+        return runs[run_index].place(sample)
+
+    return replace(model, input_names=inputs, output_names=outputs, uncertainty=model.uncertainty.located(place))
+
+
+def _as_json(model: FittedFilter) -> dict[str, object]:
+    content = describe(model) | {"error_bound": None, "no_bound_because": None}
+    bound = bound_or_reason(model.system, model.uncertainty, CONFIDENCE)
+    if isinstance(bound, str):
+        content["no_bound_because"] = bound
+    elif not bound.reliable:
+        content["no_bound_because"] = "; ".join(bound.caveats)
+    else:
+        content["error_bound"] = {
+            "eps1": bound.eps1,
+            "eps2": bound.eps2,
+            "confidence": CONFIDENCE,
+            "memory": bound.memory,
+        }
+    return content
+
+
+def _plot(model: FittedFilter, runs: list[Run], period: float | None, path: Path) -> None:
+    from repro.figures.fit_report import FitReport, render
+
+    held: HeldOut | str
+    try:
+        held = hold_out(model, *_signals(runs))
     except ValueError as error:
         held = f"The first part of the record cannot be fitted alone: {error}"
-    write_atomically(path, draw_fit(model, bound_or_reason(model, CONFIDENCE), held, path.suffix[1:].lower()))
+    bound = bound_or_reason(model.system, model.uncertainty, CONFIDENCE)
+    image, undrawn = render(FitReport(model, bound, held, period), path.suffix[1:].lower())
+    write_atomically(path, image)
+    if undrawn:
+        note(f"no installed font has the characters {undrawn}, so {path} shows boxes for them")
 
 
 def run(args: argparse.Namespace) -> int:
-    require_writable([args.save, args.plot], args.files)
-    if args.plot and args.plot.suffix.lower() not in PLOT_FORMATS:
-        raise ValueError(f"--plot takes a name that ends in {', '.join(PLOT_FORMATS)}, not {args.plot.name!r}")
-    runs = _read_runs(args)
-    inputs, outputs = runs[0].input_names, runs[0].output_names
-    if args.plot and len(outputs) > MOST_PLOTTED_OUTPUTS:
-        raise ValueError(f"--plot draws at most {MOST_PLOTTED_OUTPUTS} outputs, not {len(outputs)}")
-    for path, each in zip(args.files, runs, strict=True):
-        if len(each.x) != len(inputs):
-            raise ValueError(f"{path} has {len(each.x)} input columns, but {args.files[0]} has {len(inputs)}")
-        if each.y.shape[1] < max(len(inputs), len(outputs), 2):
-            raise ValueError(f"{path} has too few rows ({each.y.shape[1]}); each sample goes on a row of its own")
-    part = 0 if len(outputs) == 1 and len(inputs) <= 1 else slice(None)
-    x, y = [each.x[part] for each in runs] if inputs else None, [each.y[part] for each in runs]
-    try:
-        model = fit(x, y, args.order, na=args.na, nb=args.nb, nk=args.nk, intercept=not args.no_intercept)
-    except ValueError as error:
-        hint = " (--no-input fits the output alone)" if str(error).startswith("the input is constant") else ""
-        raise ValueError(f"fitting {list(outputs)} from {list(inputs)}: {error}{hint}") from None
-    model = replace(model, input_names=inputs, output_names=outputs)
+    _check_flags(args)
+    runs = read_runs(args)
+    _check_runs(runs, args)
+    _note_direction(runs)
+    model = _fit(runs, args)
     if args.save:
         model.save(args.save)
     if args.plot:
-        _plot(model, x, y, args.plot)
-    print(json.dumps(_as_json(model), indent=1, allow_nan=False) if args.json else model.summary(CONFIDENCE))
+        _plot(model, runs, args.dt or runs[0].period, args.plot)
+    if args.json:
+        print(json.dumps(_as_json(model), indent=1, allow_nan=False))
+    else:
+        print(model.summary(CONFIDENCE))
     return 0

@@ -1,46 +1,32 @@
 """`repro predict`."""
 
 import argparse
-from collections.abc import Sequence
 
 import numpy as np
 
+from repro.arrays import Floats
 from repro.arx.model_file import load
-from repro.cli.columns import has_names, open_table, select
+from repro.cli.columns import read_run_for
 from repro.cli.output import note, require_writable, write_csv
 
 
 def run(args: argparse.Namespace) -> int:
-    require_writable([args.out], [args.model, args.file])
-    model, table = load(args.model), open_table(args.file, args)
-
-    def columns(given: Sequence[str] | None, fitted: Sequence[str]) -> Sequence[str] | None:
-        """The columns given, or else those that the model was fitted to."""
-        if given or not fitted:
-            return given or ()
-        if table.has_header == has_names(fitted):
-            try:
-                return [f"column {table.find(name) + 1}" for name in fitted]
-            except ValueError as error:
-                # A model fitted to bare arrays has only stand-in names, so any two columns may be meant.
-                if (model.input_names, model.output_names) not in ((("x",), ("y",)), ((), ("y",))):
-                    raise ValueError(f"{error} Say with --input and --output which to use.") from None
-        return None
-
-    record = select(table, columns(args.input, model.input_names), columns(args.output, model.output_names))
-    if not args.output and not has_names(model.output_names):
-        note(
-            f"{args.file}: using {', '.join(record.input_names + record.output_names)}; the last {len(record.y)} as "
-            "output"
-        )
-    if record.y.shape[1] <= max(model.memory, len(record.x), len(record.y)):
-        raise ValueError(
-            f"{args.file} has too few rows ({record.y.shape[1]}): a prediction needs the {model.memory} before it"
-        )
-    predicted = np.atleast_2d(model.predict(record.x if len(record.x) else None, record.y))
-    if gaps := int(np.isnan(predicted[:, model.memory :]).any(axis=0).sum()):
+    require_writable([args.out], [args.model, args.file, *args.input_file])
+    model = load(args.model)
+    record = read_run_for(args, model.input_names, model.output_names)
+    samples = record.y.shape[1]
+    if samples <= max(model.memory, len(record.x), len(record.y)):
+        raise ValueError(f"{args.file} has too few rows ({samples}): a prediction needs the {model.memory} before it")
+    x = record.x if record.input_names else None
+    predictions = np.atleast_2d(model.predict(x, record.y, start=args.start))
+    if gaps := np.count_nonzero(np.isnan(predictions[:, model.memory :]).any(axis=0)):
         note(f"{args.file}: {gaps} rows have no prediction, because a value that they need is missing")
-    header = ["row", *(text for name in record.output_names for text in (name, f"predicted {name}"))]
-    pairs = [column for pair in zip(record.y, predicted, strict=True) for column in pair]
-    write_csv(args.out, header, [range(1, predicted.shape[1] + 1), *pairs])
+    # The lines are written in the order of the file, even if it has the newest first.
+    file_order = np.argsort(record.rows)
+    header = ["row"]
+    columns: list[Floats | range] = [range(1, samples + 1)]
+    for name, measured, predicted in zip(record.output_names, record.y, predictions, strict=True):
+        header += [name, f"predicted {name}"]
+        columns += [measured[file_order], predicted[file_order]]
+    write_csv(args.out, header, columns)
     return 0

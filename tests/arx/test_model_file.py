@@ -47,7 +47,7 @@ def test_a_file_of_version_1_still_opens(root):
     [
         (lambda c: json.dumps(c)[:80], "damaged"),
         (lambda c: "[]", "not a model file"),
-        (lambda c: json.dumps(c | {"version": 2}), "version 2"),
+        (lambda c: json.dumps(c | {"version": 3}), "version 3"),
         (lambda c: json.dumps(c | {"h": [1, 2, 3]}), "damaged"),
         (lambda c: json.dumps(c | {"g": [None]}), "damaged"),
         (lambda c: json.dumps({k: v for k, v in c.items() if k != "sigma"}), "lacks 'sigma'"),

@@ -6,19 +6,39 @@ from pathlib import Path
 from repro.cli.flags.reading import add_reading_flags
 
 
+def _per_input(text: str) -> int | list[int]:
+    """3, or 2,3. Commas keep a file name that follows from being taken for a number."""
+    try:
+        numbers = [int(word) for word in text.split(",")]
+    except ValueError:
+        message = f"give a whole number, or one for each input with commas between, not {text!r}"
+        raise argparse.ArgumentTypeError(message) from None
+    if len(numbers) == 1:
+        return numbers[0]
+    return numbers
+
+
 def add_fit_flags(fit: argparse.ArgumentParser) -> None:
     """The arguments of `repro fit`."""
     fit.add_argument("files", nargs="+", type=Path, metavar="FILE")
     add_reading_flags(fit)
     fit.add_argument("--no-input", action="store_true", help="predict the outputs from their own past alone")
+    fit.add_argument("--auto", action="store_true", help="choose orders, delays and the direct term for the free run")
     fit.add_argument("--order", type=int, metavar="R", help="R lags of input and output (default: chosen by BIC)")
     fit.add_argument("--na", type=int, metavar="N", help="lags of the output")
-    fit.add_argument("--nb", type=int, metavar="N", help="lags of the input")
-    fit.add_argument("--nk", type=int, default=1, metavar="N", help="the delay of the input (default 1)")
+    fit.add_argument("--nb", type=_per_input, metavar="N[,N...]", help="lags of the inputs, or of each")
+    fit.add_argument(
+        "--nk", type=_per_input, metavar="N[,N...]", help="the delay of the inputs, or of each (default 1)"
+    )
+    fit.add_argument("--memory", type=int, metavar="N", help="the lags that the error bound allows the plant")
+    fit.add_argument("--trend", action="store_true", help="fit a linear trend in time")
     fit.add_argument("--no-intercept", action="store_true", help="fit no constant offset")
     fit.add_argument("--json", action="store_true", help="print the result as JSON")
     fit.add_argument("--save", type=Path, metavar="MODEL", help="write the model, for `repro predict`")
     fit.add_argument("--plot", type=Path, metavar="FILE", help="draw the fit as .png, .pdf or .svg")
+    fit.add_argument(
+        "--dt", type=float, metavar="SECONDS", help="the sampling period, for a plot in hertz (default: from the file)"
+    )
 
 
 def add_predict_flags(predict: argparse.ArgumentParser) -> None:
@@ -26,6 +46,9 @@ def add_predict_flags(predict: argparse.ArgumentParser) -> None:
     predict.add_argument("model", type=Path, metavar="MODEL")
     predict.add_argument("file", type=Path, metavar="FILE")
     add_reading_flags(predict)
+    predict.add_argument(
+        "--start", type=int, default=0, metavar="N", help="for a model with a trend: the samples before the first row"
+    )
     predict.add_argument("--out", type=Path, metavar="FILE", help="default: standard output")
 
 

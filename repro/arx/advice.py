@@ -1,0 +1,47 @@
+"""The notes that tell a user what to make of a fit, and what to try next."""
+
+import numpy as np
+
+from repro.arx.assessment import Assessment
+from repro.arx.regression import Regression
+from repro.arx.runs import channel_name
+from repro.estimation.misfit import LEVEL
+
+WEAK_EXCITATION = 1e-3  # of the strongest direction
+GOOD_FREE_RUN = 95.0  # percent: past this, other orders have little to gain
+
+
+def record_notes(model: Regression) -> list[str]:
+    """Inputs that barely determine their taps, and runs that gave no rows."""
+    records = model.records
+    channels = len(records.signals)
+    notes = []
+    for channel in range(records.outputs, channels):
+        values = np.linalg.svd(model.triangle[:, model.channels == channel], compute_uv=False)
+        strong = np.count_nonzero(values > WEAK_EXCITATION * values[0])
+        if strong < len(values):
+            notes.append(
+                f"{channel_name(channel, records.outputs, channels)} excites only {strong} of its {len(values)} "
+                f"taps well (to {WEAK_EXCITATION:.1%} of the strongest), so single coefficients mean little"
+            )
+    if short := np.count_nonzero(np.diff(records.runs) <= model.orders.memory):
+        notes.append(f"{short} of the runs are no longer than the longest lag and gave no rows")
+    return notes
+
+
+def bic_notes(model: Regression, assessment: Assessment, orders_tried: int, stable: bool) -> list[str]:
+    """Signs that BIC's order is not the best one, and a pointer to `auto` where there is room to gain."""
+    notes = []
+    if orders_tried == model.orders.na:
+        notes.append("BIC chose the highest order that it could try; a longer model may fit better")
+    if not stable:
+        notes.append("BIC judges one-step prediction alone; if the plant is stable, try a lower order")
+    diagnostics = assessment.diagnostics
+    misfit = min(diagnostics.whiteness, diagnostics.independence) < LEVEL or assessment.uncertainty.caveats
+    driven = len(model.records.signals) > model.records.outputs
+    if driven and (notes or misfit) and diagnostics.free_run_fit.min() < GOOD_FREE_RUN:
+        notes.append(
+            "auto=True (--auto) may do better: it also tries delays, a direct term and longer models, and judges "
+            "them by the free run"
+        )
+    return notes
