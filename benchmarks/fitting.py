@@ -13,7 +13,9 @@ from statsmodels.tsa.ardl import ARDL
 import repro
 from repro.arrays import Floats
 
-ROWS, R = 400_000, 32
+ROWS = 400_000
+R = 32
+AUTO_ROWS = 10_000
 
 
 def record(rows: int) -> tuple[Floats, Floats]:
@@ -49,27 +51,37 @@ def extra_megabytes(work: Callable[[], object]) -> float:
     return peak / 1e6
 
 
+def with_bound(x: Floats, y: Floats) -> float:
+    return repro.fit(x, y).error_bound().eps1
+
+
+def compare_with(name: str, peer: Callable[[Floats, Floats], Floats], x: Floats, y: Floats) -> None:
+    sides = partial(ours, x, y), partial(peer, x, y)
+    (our_time, their_time), (our_taps, their_taps) = side_by_side(*sides, rounds=5)
+    difference = require_same(name, np.abs(our_taps - their_taps).max(), 1e-8)
+    speed = f"{their_time / our_time:.0f}× faster"
+    row(f"`fit`, {ROWS:,} rows, r = {R}", name, duration(our_time), duration(their_time), speed, difference)
+    our_size, their_size = map(extra_megabytes, sides)
+    work = f"its extra memory (the data are {(x.nbytes + y.nbytes) / 1e6:.1f} MB)"
+    row(work, name, f"{our_size:.0f} MB", f"{their_size:.0f} MB", f"{their_size / our_size:.0f}× less", "")
+
+
+def cost_of(work: str, side: Callable[[], object], beside: str, baseline: Callable[[], object]) -> None:
+    side()
+    (time, baseline_time), _ = side_by_side(side, baseline, rounds=5)
+    row(work, beside, duration(time), duration(baseline_time), f"{time / baseline_time:.1f}× the time", "")
+
+
 if __name__ == "__main__":
     data = record(ROWS)
-    fit = partial(ours, *data)
-    fit()
+    given_orders = partial(ours, *data)
+    given_orders()
     header("statsmodels", "sippy_unipi")
-    for name, peer in (
-        ("`lstsq` on the explicit matrix", explicit),
-        ("statsmodels' ARDL", statsmodels),
-        ("SIPPY's ARX", sippy),
-    ):
-        (a, b), (mine, theirs) = side_by_side(fit, partial(peer, *data), rounds=5)
-        same = require_same(name, np.abs(mine - theirs).max(), 1e-8)
-        row(f"`fit`, {ROWS:,} rows, r = {R}", name, duration(a), duration(b), f"{b / a:.0f}× faster", same)
-        a, b = extra_megabytes(fit), extra_megabytes(partial(peer, *data))
-        row(
-            f"its extra memory (the data are {16 * ROWS / 1e6:.1f} MB)",
-            name,
-            f"{a:.0f} MB",
-            f"{b:.0f} MB",
-            f"{b / a:.0f}× less",
-            "",
-        )
-    (a, b), _ = side_by_side(partial(ours, *record(10 * ROWS)), fit, rounds=9)
-    row(f"`fit`, {10 * ROWS:,} rows", f"{ROWS:,} rows", duration(a), duration(b), f"{a / b:.1f}× the time", "")
+    compare_with("`lstsq` on the explicit matrix", explicit, *data)
+    compare_with("statsmodels' ARDL", statsmodels, *data)
+    compare_with("SIPPY's ARX", sippy, *data)
+    cost_of(f"`fit`, {10 * ROWS:,} rows", partial(ours, *record(10 * ROWS)), f"{ROWS:,} rows", given_orders)
+    cost_of(f"a default `fit` with its bound, {ROWS:,} rows", partial(with_bound, *data), f"r = {R}", given_orders)
+    short = record(AUTO_ROWS)
+    search = partial(repro.fit, *short, auto=True)
+    cost_of(f"`fit` with `auto`, {AUTO_ROWS:,} rows", search, "a default `fit`", partial(repro.fit, *short))

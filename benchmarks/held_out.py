@@ -1,56 +1,124 @@
-"""Held-out fit on the measured records, beside SIPPY's ARX. Needs REPRO_DATA_DIR and the `bench` extra."""
+"""The held-out free run on the measured records, beside SIPPY. Needs REPRO_DATA_DIR and the `bench` extra.
+
+Every model is fitted to the first 70% of a record and run on the rest. SIPPY has no intercept, so it gets the
+data less their means. It tries N4SID and ARX at several orders. One column takes the model with the best free
+run on the first 70%, which is all that `auto` sees, and another the best on the held-out rows themselves.
+"""
 
 import os
+from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from measuring import row
+from scipy import signal
 from sippy_unipi import system_identification
 
 import repro
 from repro.arrays import Floats
 from repro.arx.diagnostics import percent_fit
-from repro.arx.holdout import HELD_SHARE
-from repro.tables import read_table
+from repro.arx.holdout import first_held_row
 
-# The file, its input columns and its output column, from 0.
+N4SID_ORDERS = (2, 3, 4, 6, 8, 10)
+ARX_ORDERS = (1, 2, 3, 4, 6, 8, 12, 16, 32)
+MOST_PEER_ROWS = 12_000  # the last of the first 70%, which bounds N4SID's memory
+DIVERGED = -1000.0
+
+# The file, its input columns and its output column. The heater's step runs have a constant input.
 RECORDS = [
-    ("dryer.dat", [0], 1),
-    ("gas-furnace.csv", [0], 1),
-    ("ballbeam.dat", [0], 1),
-    ("CD_player_arm.dat", [0, 1], 2),
-    ("CD_player_arm.dat", [0, 1], 3),
-    ("tclab/validation_experiment_env_2_sin_5_50_run_1.csv", [3], 1),
+    ("dryer.dat", ["1"], "2"),
+    ("gas-furnace.csv", ["1"], "2"),
+    ("ballbeam.dat", ["1"], "2"),
+    ("CD_player_arm.dat", ["1", "2"], "3"),
+    ("CD_player_arm.dat", ["1", "2"], "4"),
+    ("exchanger.dat", ["2"], "3"),
+    ("winding.dat", ["1", "2", "3", "4", "5"], "6"),
+    ("winding.dat", ["1", "2", "3", "4", "5"], "7"),
+    ("flutter.dat", ["1"], "2"),
+    ("buck_id.csv", ["input"], "y"),
+    ("tanks.csv", ["uEst"], "yEst"),
+    ("tanks.csv", ["uVal"], "yVal"),
+    ("SNLS80mV.mat", ["V1"], "V2"),
+    ("labview_long.lvm", ["F"], "m_1"),
+    *(
+        (f"tclab/validation_experiment_env_2_sin_{period}_50_run_{run}.csv", ["Q1"], "T1")
+        for period in (2, 5, 50)
+        for run in (1, 2, 3)
+    ),
 ]
 
 
-def sippy_model(x: Floats, y: Floats, r: int) -> repro.ARSystem:
-    """SIPPY's ARX has no intercept, so it gets the data less their means."""
-    orders = [r, [r] * len(x), [0] * len(x)]
-    centred = y - y.mean(), x - x.mean(axis=1, keepdims=True)
-    model = system_identification(*centred, "ARX", ARX_orders=[[value] for value in orders], tsample=1.0)
-    g, h = np.array(model.NUMERATOR[0])[:, :r].T, -np.array(model.DENOMINATOR[0][0])[1:]
-    offset = y.mean() * (1 - h.sum()) - g.sum(axis=0) @ x.mean(axis=1)
-    return repro.ARSystem(g[:, None, :], h[:, None, None], offset=offset)
+class Fits(NamedTuple):
+    """Free-run fits in percent."""
+
+    fitted: float
+    held_out: float
 
 
-def scores(system: repro.ARSystem, x: Floats, y: Floats, r: int) -> list[str]:
-    """One-step and free-run fit of all but the first r rows."""
-    curves = system.predict(x, y), system.free_run(x, y[:, :r])
-    fits = [percent_fit((curve - y)[0, r:], y[0, r:]) for curve in curves]
-    return [f"{fit:.1f}" if fit > -1000 else "diverges" for fit in fits]
+def score(curve: Floats, y: Floats) -> float:
+    return float(np.fmax(percent_fit(curve - y, y), DIVERGED))
+
+
+def free_run_fits(system: repro.ARSystem, x: Floats, y: Floats, cut: int) -> Fits:
+    """Each part starts from the measured outputs before it."""
+    memory = max(len(system.g), len(system.h), 1)
+
+    def fit_from(start: int, stop: int) -> float:
+        curve = system.free_run(x[:, start - memory : stop], y[None, start - memory : start])
+        return score(curve[0, memory:], y[start:stop])
+
+    return Fits(fit_from(memory, cut), fit_from(cut, len(y)))
+
+
+def arx_fits(x: Floats, y: Floats, fitted: slice) -> Iterator[Fits]:
+    for r in ARX_ORDERS:
+        orders = [[r], [[r] * len(x)], [[0] * len(x)]]
+        model = system_identification(y[fitted], x[:, fitted], "ARX", ARX_orders=orders, tsample=1.0)
+        g = np.array(model.NUMERATOR[0])[:, :r].T
+        h = -np.array(model.DENOMINATOR[0][0])[1:]
+        yield free_run_fits(repro.ARSystem(g[:, None, :], h[:, None, None]), x, y, fitted.stop)
+
+
+def n4sid_fits(x: Floats, y: Floats, fitted: slice) -> Iterator[Fits]:
+    """The held-out part starts from the better of two states: the free run's own, and the Kalman filter's."""
+    cut = fitted.stop
+    for order in N4SID_ORDERS:
+        model = system_identification(y[None, fitted], x[:, fitted], "N4SID", SS_fixed_order=order)
+        plant = (model.A, model.B, model.C, model.D, 1.0)
+        curve = signal.dlsim(plant, x.T)[1][:, 0]
+        held_out = score(curve[cut:], y[cut:])
+        if np.shape(model.K) == (order, 1):
+            gains = np.hstack([model.B - model.K @ model.D, model.K])
+            observer = (model.A - model.K @ model.C, gains, model.C, np.zeros((1, len(x) + 1)), 1.0)
+            state = signal.dlsim(observer, np.vstack([x, y]).T[fitted.start : cut + 1])[2][-1]
+            held_out = max(held_out, score(signal.dlsim(plant, x.T[cut:], x0=state)[1][:, 0], y[cut:]))
+        yield Fits(score(curve[:cut], y[:cut]), held_out)
+
+
+def compare(x: Floats, y: Floats) -> list[float]:
+    """The held-out fits of a default `fit`, of `auto`, and of SIPPY as chosen and in hindsight."""
+    cut = first_held_row(len(y))
+    ours = [repro.fit(x[:, :cut], y[None, :cut], auto=auto).system for auto in (False, True)]
+    centred = x - x[:, :cut].mean(axis=1, keepdims=True), y - y[:cut].mean()
+    fitted = slice(max(cut - MOST_PEER_ROWS, 0), cut)
+    theirs = [*arx_fits(*centred, fitted), *n4sid_fits(*centred, fitted)]
+    chosen = max(theirs, key=lambda fits: fits.fitted)
+    hindsight = max(theirs, key=lambda fits: fits.held_out)
+    return [*(free_run_fits(system, x, y, cut).held_out for system in ours), chosen.held_out, hindsight.held_out]
 
 
 if __name__ == "__main__":
     if "REPRO_DATA_DIR" not in os.environ:
         raise SystemExit("set REPRO_DATA_DIR to the folder of measured records")
-    row("Record", "r", "One step", "SIPPY", "Free run", "SIPPY")
-    row(*["---"] * 6)
+    row("Record", "Default", "`auto`", "SIPPY", "SIPPY in hindsight")
+    row(*["---"] * 5)
+    results = []
     for name, inputs, output in RECORDS:
-        table = read_table(Path(os.environ["REPRO_DATA_DIR"]) / name)
-        x, y = np.array([table.values(i) for i in inputs]), table.values(output)[None]
-        cut = round((1 - HELD_SHARE) * y.shape[1])
-        ours = repro.fit(x[:, :cut], y[:, :cut])
-        r, theirs = ours.na, sippy_model(x[:, :cut], y[0, :cut], ours.na)
-        found = [scores(system, x[:, cut - r :], y[:, cut - r :], r) for system in (ours.system, theirs)]
-        row(f"{Path(name).stem}, {table.names[output]}", str(r), *np.ravel(found, "F"))
+        table = repro.read(Path(os.environ["REPRO_DATA_DIR"]) / name)
+        with np.errstate(all="ignore"):
+            results.append(compare(np.array([table[column] for column in inputs]), np.asarray(table[output])))
+        label = Path(name).stem.removeprefix("validation_experiment_env_2_")
+        cells = [f"{fit:.1f}" if fit > DIVERGED else "diverges" for fit in results[-1]]
+        row(f"`{label}`, {table[output].name}", *cells)
+    row("Mean, with a negative fit as 0", *(f"{fit:.1f}" for fit in np.maximum(results, 0).mean(axis=0)))

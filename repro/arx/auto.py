@@ -14,7 +14,7 @@ import numpy as np
 
 from repro.arx.contest import Contest
 from repro.arx.order_selection import choose_order, highest_order, supported_order
-from repro.arx.orders import Orders, PerInput, equal_orders, from_lags
+from repro.arx.orders import Orders, PerInput, compact, equal_orders, from_lags
 from repro.arx.regression import Regression
 from repro.arx.runs import Records, channel_name
 from repro.arx.structure import Span, acting_lags, direct_share, feedback_share, prune
@@ -163,10 +163,11 @@ def choose_structure(records: Records, intercept: bool, trend: bool, longest_lag
     earliest = 1 if direct < DIRECT_OVER_FEEDBACK * feedback else 0
     by_bic = prune(wide, earliest)
 
-    history = min(int(np.max(by_bic.nk)) + highest, longest_lag)
+    onsets = compact([max(span.lags.start, earliest) for span in spans])
+    history = min(int(max(np.max(by_bic.nk), np.max(onsets))) + highest, longest_lag)
     contest = Contest(records, intercept, trend, max(history, by_bic.memory))
     contest.enter(by_bic)
-    _search(contest, [by_bic.nk, earliest, 1], highest, earliest)
+    _search(contest, [by_bic.nk, onsets, earliest, 1], highest, earliest)
     orders, notes = _decide(contest, by_bic, feedback)
     if earliest and direct > 0:
         notes += (NO_DIRECT_TERM,)
