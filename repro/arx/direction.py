@@ -14,6 +14,9 @@ ROWS_PER_LAG = 20
 # Far better means this many points of free-run fit more, and at least this share of the error gone.
 LEAST_LEAD = 10.0
 LEAST_CUT = 0.15
+# In a closed loop each signal explains a little of the other. So the better fit must be good, or the worse one nil.
+GOOD_FIT = 50.0
+NO_FIT = 5.0
 
 
 class Fits(NamedTuple):
@@ -45,6 +48,7 @@ def backwards_fits(inputs: list[Floats], outputs: list[Floats]) -> Fits | None:
     except ValueError:
         return None  # `fit` says what is wrong with such a record
     lead = fits.backwards - fits.forwards
-    if lead >= max(LEAST_LEAD, LEAST_CUT * (100 - fits.forwards)):
+    far_ahead = lead >= max(LEAST_LEAD, LEAST_CUT * (100 - fits.forwards))
+    if far_ahead and (fits.backwards >= GOOD_FIT or fits.forwards < NO_FIT):
         return fits
     return None

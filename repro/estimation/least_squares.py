@@ -12,7 +12,10 @@ from repro.systems.autoregressive import ARSystem
 
 @dataclass(frozen=True, eq=False)
 class LeastSquares:
-    """A least-squares solution: RᵀR is the regressors' Gram matrix, `scatter` the residuals'."""
+    """A least-squares solution. `theta` is (p, outputs).
+
+    With R the `triangle`, RᵀR is the regressors' Gram matrix. `scatter` is the residuals'.
+    """
 
     theta: Floats
     triangle: Floats
@@ -25,7 +28,8 @@ class LeastSquares:
         full = qr_triangle(factor)
         p = factor.shape[1] - outputs
         theta = linalg.solve_triangular(full[:p, :p], full[:p, p:], check_finite=False)
-        return cls(theta, full[:p, :p], full[p:, p:].T @ full[p:, p:], rows)
+        unexplained = full[p:, p:]
+        return cls(theta, full[:p, :p], unexplained.T @ unexplained, rows)
 
     @property
     def noise(self) -> Floats:
@@ -43,9 +47,11 @@ def split_noise(noise: Floats) -> tuple[Floats, Floats]:
 
 
 def as_system(theta: Floats, r: int, noise: Floats, scalar: bool) -> ARSystem:
-    """The filter with coefficients θ."""
-    n = theta.shape[1]
-    g, h = (part.reshape(r, -1, n).swapaxes(1, 2) for part in (theta[: -r * n], theta[-r * n :]))
+    """The filter with coefficients θ, whose rows are r lags of the inputs and then r lags of the outputs."""
+    outputs = theta.shape[1]
+    input_rows = len(theta) - r * outputs
+    g = theta[:input_rows].reshape(r, -1, outputs).swapaxes(1, 2)
+    h = theta[input_rows:].reshape(r, outputs, outputs).swapaxes(1, 2)
     sigma, correlation = split_noise(noise)
     if scalar:
         return ARSystem(g.ravel(), h.ravel(), sigma)

@@ -15,6 +15,9 @@ Y = np.array([ARSystem([1], [0.5]).simulate(x, rng=k) for k, x in enumerate(X, 1
     [
         (X[0], Y[0], {}),
         (X, Y, {"na": 1, "nb": 2, "nk": 0}),
+        (X, Y, {"na": 1, "nb": [2, 1], "nk": [0, 1], "trend": True}),
+        (X[0], Y[0], {"auto": True, "trend": True}),
+        (X[0], Y[0], {"r": 1, "memory": 12}),
         (None, Y, {"r": 2}),
         (None, Y[0], {}),
         (X, Y[0], {"na": 0, "nb": 9, "nk": 1, "intercept": False}),
@@ -22,14 +25,14 @@ Y = np.array([ARSystem([1], [0.5]).simulate(x, rng=k) for k, x in enumerate(X, 1
 )
 @pytest.mark.filterwarnings("ignore:this error bound")
 def test_it_loads_back_exactly(tmp_path, x, y, options):
-    found = fit(x, y, **options)
-    found.save(tmp_path / "a.json")
+    model = fit(x, y, **options)
+    model.save(tmp_path / "a.json")
     loaded = load(tmp_path / "a.json")
     loaded.save(tmp_path / "b.json")
     assert (tmp_path / "a.json").read_bytes() == (tmp_path / "b.json").read_bytes()
-    assert loaded.summary() == found.summary()
-    assert np.array_equal(loaded.predict(x, y), found.predict(x, y), equal_nan=True)
-    assert np.array_equal(loaded.error_bound().radius, found.error_bound().radius)
+    assert loaded.summary() == model.summary()
+    assert np.array_equal(loaded.predict(x, y), model.predict(x, y), equal_nan=True)
+    assert np.array_equal(loaded.error_bound().radius, model.error_bound().radius)
 
 
 def test_a_file_of_version_1_still_opens(root):
@@ -50,6 +53,12 @@ def test_a_file_of_version_1_still_opens(root):
         (lambda c: json.dumps(c | {"version": 3}), "version 3"),
         (lambda c: json.dumps(c | {"h": [1, 2, 3]}), "damaged"),
         (lambda c: json.dumps(c | {"g": [None]}), "damaged"),
+        (lambda c: json.dumps(c | {"nb": 10**9}), "past the limits"),
+        (lambda c: json.dumps(c | {"nk": [10**400]}), "damaged"),
+        (lambda c: json.dumps(c | {"rows": 10**400}), "too large"),
+        (lambda c: json.dumps(c | {"sigma": 10**400}), "damaged"),
+        (lambda c: json.dumps(c | {"trend": [1, 2]}), "damaged"),
+        (lambda c: json.dumps(c | {"triangle": [[0, 0], [0, 0]]}), "damaged"),
         (lambda c: json.dumps({k: v for k, v in c.items() if k != "sigma"}), "lacks 'sigma'"),
     ],
 )

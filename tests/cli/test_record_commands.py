@@ -25,15 +25,84 @@ def write(tmp_path):
 
 def test_two_columns_are_input_then_output_and_it_says_so(command, write):
     status, out, err = command("fit", write("a.csv", ["heat", "level"], X, Y), "--order", 2, "--json")
-    found = json.loads(out)
-    assert (status, found["g"], found["h"], found["offset"]) == (
+    content = json.loads(out)
+    assert (status, content["g"], content["h"], content["offset"]) == (
         0,
         [*EXPECTED.g],
         [*EXPECTED.h],
         EXPECTED.offset,
     )
-    assert found["error_bound"]["eps1"] == EXPECTED.error_bound().eps1
+    assert content["error_bound"]["eps1"] == EXPECTED.error_bound().eps1
     assert "'heat' as the input and 'level' as the output" in err
+
+
+def test_the_whole_json_is_the_librarys(command, write):
+    y = Y.copy()
+    y[50] = np.nan
+    model = repro.fit(X, y, na=2, nb=3, nk=0, trend=True, memory=6)
+    bound = model.error_bound()
+    flags = "--na 2 --nb 3 --nk 0 --trend --memory 6 --json"
+    assert json.loads(command("fit", write("a.csv", ["u", "y"], X, y), *flags.split())[1]) == {
+        **{name: getattr(model, name) for name in ("direct", "offset", "trend", "sigma", "whiteness")},
+        **{name: list(getattr(model, name)) for name in ("g", "h", "bic", "notes")},
+        "one_step_fit": model.diagnostics.one_step_fit[0],
+        "free_run_fit": model.diagnostics.free_run_fit[0],
+        "independence": model.diagnostics.independence,
+        **{"na": 2, "nb": 3, "nk": 0, "runs": 1, "rows": 595, "dropped": 3},
+        **{"auto": False, "intercept": True, "stable": True, "inputs": ["u"], "outputs": ["y"]},
+        "error_bound": {"eps1": bound.eps1, "eps2": bound.eps2, "confidence": 0.95, "memory": 6},
+        "no_bound_because": None,
+    }
+
+
+@pytest.mark.parametrize(
+    ("flags", "expected"),
+    [
+        ("--input u --order 3", {"na": 3, "nb": 3, "nk": 1, "trend": None}),
+        ("--input u --auto", {"auto": True, "na": 2, "bic": []}),
+        ("--input u --no-intercept", {"intercept": False, "offset": 0}),
+        ("--no-input", {"inputs": [], "nb": 0}),
+        ("--input u v --na 1 --nb 2,3 --nk 1,5", {"na": 1, "nb": [2, 3], "nk": [1, 5]}),
+    ],
+)
+def test_each_flag_changes_the_model(command, write, flags, expected):
+    record = write("a.csv", ["u", "v", "y"], X, X[::-1], Y)
+    content = json.loads(command("fit", record, "--output", "y", "--json", *flags.split())[1])
+    assert {name: content[name] for name in expected} == expected
+
+
+def test_the_plot_has_the_period_of_the_file_or_of_dt(command, write, tmp_path, monkeypatch):
+    periods = []
+
+    def render(report, _form):
+        periods.append(report.period)
+        return b"", "温"
+
+    monkeypatch.setattr("repro.figures.fit_report.render", render)
+    timed = write("a.csv", ["time (ms)", "u", "y"], 5 * np.arange(600), X, Y)
+    for words in ([timed], [timed, "--dt", 2], [write("b.csv", ["u", "y"], X, Y)]):
+        assert "no installed font has the characters 温" in command("fit", *words, "--plot", tmp_path / "p.png")[2]
+    assert periods == [pytest.approx(0.005), 2, None]
+
+
+def test_a_guess_that_is_backwards_is_noticed(command, write):
+    assert "--input 'b' --output 'a'" in command("fit", write("a.csv", ["a", "b"], Y, X))[2]
+    assert "other way round" not in command("fit", write("a.csv", ["a", "b"], X, Y))[2]
+    assert "other way round" not in command("fit", write("a.csv", ["a", "b"], Y, X), "--input", "a")[2]
+
+
+def test_a_finding_names_the_line_of_the_file(command, write):
+    spiked = Y + 500 * (np.arange(600) == 300)
+    files = write("a.csv", ["u", "y"], X, Y), write("b.csv", ["u", "y"], X, spiked)
+    assert f"line 302 of {files[1]}" in json.loads(command("fit", *files, "--json")[1])["no_bound_because"]
+
+
+def test_predictions_keep_the_order_of_the_file_and_continue_a_trend(command, write, tmp_path):
+    model = repro.fit(X, Y + np.arange(600), 2, trend=True)
+    model.save(tmp_path / "m.json")
+    record = write("a.csv", ["time", "x", "y"], np.arange(600)[::-1], X[::-1], Y[::-1])
+    table = np.genfromtxt(io.StringIO(command("predict", tmp_path / "m.json", record, "--start", 9)[1]), delimiter=",")
+    assert_allclose(table[1:].T, [np.arange(1, 601), Y[::-1], model.predict(X, Y, start=9)[::-1]])
 
 
 def test_later_files_are_matched_by_name(command, write):
@@ -41,8 +110,8 @@ def test_later_files_are_matched_by_name(command, write):
         write("a.csv", ["heat", "level"], X[:300], Y[:300]),
         write("b.csv", ["LEVEL", "Heat"], Y[300:], X[300:]),
     )
-    found = json.loads(command("fit", *files, "--order", 2, "--json")[1])
-    assert found["g"] == [*repro.fit([X[:300], X[300:]], [Y[:300], Y[300:]], 2).g]
+    content = json.loads(command("fit", *files, "--order", 2, "--json")[1])
+    assert content["g"] == [*repro.fit([X[:300], X[300:]], [Y[:300], Y[300:]], 2).g]
 
 
 def test_uneven_time_is_reported(command, write):
@@ -83,8 +152,8 @@ def test_plots_and_predictions_of_other_shapes(command, write, tmp_path, flags):
 
 
 def test_design(command, tmp_path):
-    assert command("design", "--length", 200, "--amplitude", 3, "--out", tmp_path / "x.csv")[0] == 0
-    assert np.array_equal(np.loadtxt(tmp_path / "x.csv", skiprows=1), repro.multisine(200, 3))
+    assert command("design", "--length", 200, "--amplitude", 3, "--band", 0.1, 0.3, "--out", tmp_path / "x.csv")[0] == 0
+    assert np.array_equal(np.loadtxt(tmp_path / "x.csv", skiprows=1), repro.multisine(200, 3, (0.1, 0.3)))
 
 
 @pytest.mark.parametrize(
@@ -98,6 +167,8 @@ def test_design(command, tmp_path):
         ("fit a.csv --input u --output y --save m.png --plot m.png", "would replace"),
         ("fit a.csv --input u --output y --save none/m.json", "folder does not exist"),
         ("fit a.csv --input u --output y --plot p.doc", "ends in"),
+        ("fit a.csv --input u --output y --dt 0", "must be positive"),
+        ("fit a.csv --input u --output y --auto --nk 1", "--auto chooses"),
         ("fit absent.csv", "absent.csv"),
         ("predict a.csv a.csv", "not a model file"),
         ("design --length 2", "at least 4"),
