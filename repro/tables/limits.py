@@ -14,6 +14,14 @@ def check_bytes(count: int, *, unpacked: bool = False) -> None:
         raise ValueError(f"{subject} larger than the limit of {MAX_BYTES / 2**20:g} MiB. {_CURE}")
 
 
+def check_line(length: int, which: str) -> None:
+    if length > MAX_LINE_LENGTH:
+        raise ValueError(
+            f"{which} is longer than the limit of {MAX_LINE_LENGTH:,} characters. "
+            "Save each signal as a column and each sample as a line."
+        )
+
+
 def check_shape(rows: int, columns: int) -> None:
     if columns > MAX_COLUMNS:
         raise ValueError(

@@ -17,6 +17,11 @@ class ReadOptions:
     sheet: str | None = None
     missing: tuple[str, ...] = ()
 
+    def __post_init__(self) -> None:
+        # A flag that makes no sense is refused before any file is opened.
+        self.delimiter_character()
+        self.decimal_mark()
+
     def missing_numbers(self) -> list[float]:
         """Those markers of a missing sample that are numbers, which match however they are spelt."""
         numbers = []

@@ -12,6 +12,7 @@ from repro.tables.binary.damage import reporting_damage
 from repro.tables.binary.matlab import matlab_arrays
 from repro.tables.binary.named_arrays import table_of_arrays
 from repro.tables.binary.numpy_files import npy_arrays, npz_arrays
+from repro.tables.binary.sheet_xml import check_ods, prepared_xlsx
 from repro.tables.binary.workbook import read_workbook
 from repro.tables.options import ReadOptions
 from repro.tables.table import Table, without_markers
@@ -19,7 +20,6 @@ from repro.tables.text.assembly import assemble
 from repro.tables.text.delimited import text_grid
 
 _UNSUPPORTED = {
-    b"\xd0\xcf\x11\xe0": "an old .xls workbook or one with a password. Save it as plain xlsx or as CSV",
     b"\x1f\x8b": "compressed with gzip. Unpack it first",
     b"\x89HDF": "an HDF5 file. Export the signals as CSV or npz, or from MATLAB with save(name, '-v7')",
     b"PAR1\x15": "a Parquet file. Export it as CSV",
@@ -28,6 +28,7 @@ _UNSUPPORTED = {
     b"\x80\x05\x95": "a Python pickle, which is unsafe to load. Save the arrays with numpy.savez",
     b"# Created by Octave": "in Octave's own format. Save it again with save('-v7', name)",
 }
+_XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
 _DETECT = ReadOptions()
 
 
@@ -91,9 +92,8 @@ def read(
 
 def read_table(path: Path, options: ReadOptions = _DETECT) -> Table:
     """Read a record. Whatever is wrong with the file is a ValueError that gives cause and cure."""
-    stated = any([options.delimiter_character(), options.decimal_mark()])
     try:
-        return without_markers(_read(path, _content(path), options, stated), options.missing_numbers())
+        return without_markers(_read(path, _content(path), options), options.missing_numbers())
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from error
 
@@ -119,34 +119,39 @@ def _content(path: Path) -> bytes:
     return content
 
 
-def _read(path: Path, content: bytes, options: ReadOptions, stated: bool) -> Table:
+def _read(path: Path, content: bytes, options: ReadOptions) -> Table:
     source = str(path)
     for signature, what in _UNSUPPORTED.items():
         if content.startswith(signature):
             raise ValueError(f"it is {what}.")
     if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return _read_archive(source, content, options)
+    if content.startswith(_XLS_SIGNATURE):
+        return read_workbook(source, content, options)
     if content.startswith(b"\x93NUMPY"):
-        return table_of_arrays(source, npy_arrays(content), options.sheet)
+        return table_of_arrays(source, npy_arrays(io.BytesIO(content)), options.sheet)
     # Version 4 has no signature, and save -ascii writes text under the same suffix.
     version_4 = path.suffix.lower() == ".mat" and b"\0\0" in content[:4]
     if version_4 or (content.startswith(b"MATLAB ") and b" MAT-file" in content[:20]):
         return table_of_arrays(source, matlab_arrays(content), options.sheet)
-    grid, notes = text_grid(content, options)
+    grid = text_grid(content, options)
     if options.sheet is not None:
-        notes.append("--sheet was ignored: a text file has no sheets.")
-    return assemble(source, grid, options.decimal_mark(), notes, stated=stated)
+        grid.notes.append("--sheet was ignored: a text file has no sheets.")
+    return assemble(source, grid, options)
 
 
 def _read_archive(source: str, content: bytes, options: ReadOptions) -> Table:
-    with reporting_damage("an xlsx or npz file"):
+    with reporting_damage("a workbook or an npz file"):
         archive = zipfile.ZipFile(io.BytesIO(content))
     with archive:
         # zipfile unpacks no more than a member declares, so the declared sizes can be trusted.
         limits.check_bytes(sum(member.file_size for member in archive.infolist()), unpacked=True)
         members = archive.namelist()
         if "xl/workbook.xml" in members:
+            return read_workbook(source, prepared_xlsx(archive, content), options)
+        if "content.xml" in members:
+            check_ods(archive)
             return read_workbook(source, content, options)
         if not members or any(member.endswith(".npy") for member in members):
             return table_of_arrays(source, npz_arrays(archive), options.sheet)
-    raise ValueError("it is a zip archive, but neither xlsx nor npz. Unpack it, or save a spreadsheet as xlsx or CSV.")
+    raise ValueError("it is a zip archive, but not xlsx, ods or npz. Unpack it, or save a spreadsheet as xlsx or CSV.")

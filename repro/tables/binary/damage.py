@@ -12,6 +12,8 @@ def reporting_damage(kind: str) -> Iterator[None]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             yield
-    # zipfile, zlib, the XML parser, numpy and scipy share no narrower base class.
-    except Exception as error:
+    except (KeyboardInterrupt, SystemExit, MemoryError):
+        raise
+    # zipfile, zlib, NumPy and SciPy share no narrower base class, and calamine's panics are not even Exceptions.
+    except BaseException as error:
         raise ValueError(f"it is damaged or is not {kind}. Save or copy it again.") from error

@@ -1,6 +1,8 @@
 """Named arrays from NumPy and MATLAB files as the columns of one table."""
 
+import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,33 +18,37 @@ Arrays = Mapping[str, NDArray[Any] | str]
 
 def table_of_arrays(source: str, arrays: Arrays, chosen: str | None) -> Table:
     """The longest arrays, or those that `chosen` selects. A lone array may have the name ''."""
-    groups: dict[str, list[Column]] = {}
+    matrices: dict[str, NDArray[Any]] = {}
     refused: dict[str, str] = {}
     notes = []
     for name, array in _selected(arrays, chosen).items():
         label = f"the array {name!r}" if name else "the array"
         if isinstance(array, str):
             refused[label] = array
+        elif array.size <= 1:
+            continue  # A setting or a title.
         elif reason := _refusal(array):
             refused[label] = reason
-        elif array.size > 1:
+        else:
             matrix = np.squeeze(array)
             if matrix.ndim == 2 and matrix.shape[1] > matrix.shape[0]:
                 notes.append(f"The {len(matrix)} rows of {label} were read as signals, as it is wider than tall.")
                 matrix = matrix.T
-            groups[name] = _columns(name, matrix)
-    if not groups:
+            matrices[name] = matrix
+    if not matrices:
         causes = "; ".join(f"{label} {reason}" for label, reason in refused.items())
         raise ValueError(f"{causes or 'it holds no array of two or more numbers'}. Save real vectors or a matrix.")
 
-    lengths = {name: len(columns[0].numbers) for name, columns in groups.items()}
+    lengths = {name: len(matrix) for name, matrix in matrices.items()}
     wanted = [length for name, length in lengths.items() if chosen and name.lower() == chosen.strip().lower()]
     rows = wanted[0] if wanted else max(lengths.values())
     notes += [f"Left out: {label} {reason}." for label, reason in refused.items()]
     if others := [f"{name!r} ({length})" for name, length in lengths.items() if length != rows]:
         notes.append(f"Left out for not having {rows} samples: {', '.join(others)}. --sheet NAME chooses another.")
-    columns = [column for name, group in groups.items() if lengths[name] == rows for column in group]
-    limits.check_shape(rows, len(columns))
+    kept = {name: matrix for name, matrix in matrices.items() if len(matrix) == rows}
+    # Doubles may take eight times the room of what the file holds.
+    limits.check_shape(rows, sum(matrix.size // rows for matrix in kept.values()))
+    columns = [_with_field_name(column) for name, matrix in kept.items() for column in _columns(name, matrix)]
     return make_table(source, columns, np.arange(1, rows + 1, dtype=np.int64), "row", notes)
 
 
@@ -51,7 +57,7 @@ def _selected(arrays: Arrays, chosen: str | None) -> Arrays:
     if chosen is None:
         return arrays
     key = chosen.strip().lower()
-    inside = {name: array for name, array in arrays.items() if f"{name.lower()}.".startswith(f"{key}.")}
+    inside = {name: array for name, array in arrays.items() if re.match(rf"{re.escape(key)}($|[.({{])", name.lower())}
     if not inside:
         raise ValueError(f"it has no array {chosen!r}. Give --sheet one of {', '.join(map(repr, arrays))}.")
     name, array = next(iter(inside.items()))
@@ -72,12 +78,16 @@ def _refusal(array: NDArray[Any]) -> str | None:
 def _columns(name: str, matrix: NDArray[Any]) -> list[Column]:
     if matrix.ndim == 1:
         return [_column(name, matrix)]
-    limits.check_shape(*matrix.shape)
     return [_column(name and f"{name} {number}", vector) for number, vector in enumerate(matrix.T, 1)]
 
 
+def _with_field_name(column: Column) -> Column:
+    """'run.u' also answers to 'u'."""
+    struct, _, field = column.name.rpartition(".")
+    return replace(column, other_names=(field,)) if struct else column
+
+
 def _column(name: str, vector: NDArray[Any]) -> Column:
-    limits.check_shape(len(vector), 1)
     if vector.dtype.kind == "M":
         seconds = (vector.astype("datetime64[us]") - np.datetime64(0, "us")) / np.timedelta64(1, "s")
         fault = Fault(0, f"'{vector[0]}' is a date or time, not a number. Choose another column.")

@@ -1,8 +1,8 @@
 """npy and npz files. Nothing is ever unpickled, because unpickling runs code from the file."""
 
-import io
 import math
 import zipfile
+from typing import IO
 
 from numpy.lib import format as npy
 
@@ -11,20 +11,23 @@ from repro.tables.binary.damage import reporting_damage
 from repro.tables.binary.named_arrays import Arrays
 
 _KIND = "a NumPy file"
+# The header lists the fields, and NumPy's own limit has room for only a few hundred.
+_LONGEST_HEADER = 256 * limits.MAX_COLUMNS
 
 
-def npy_arrays(content: bytes, name: str = "") -> Arrays:
+def npy_arrays(stream: IO[bytes], name: str = "") -> Arrays:
     """The array, or its fields if it has any."""
-    stream = io.BytesIO(content)
     with reporting_damage(_KIND):
         major, _ = npy.read_magic(stream)
-        shape, _, dtype = (npy.read_array_header_1_0 if major == 1 else npy.read_array_header_2_0)(stream)
+        read_header = npy.read_array_header_1_0 if major == 1 else npy.read_array_header_2_0
+        shape, _, dtype = read_header(stream, max_header_size=_LONGEST_HEADER)
     if dtype.hasobject:
         return {name: "holds pickled Python objects, which are unsafe to load"}
     # NumPy allocates what the header declares before it finds that the data are not there.
     limits.check_bytes(math.prod(shape) * dtype.itemsize, unpacked=True)
     with reporting_damage(_KIND):
-        array = npy.read_array(io.BytesIO(content), allow_pickle=False)
+        stream.seek(0)
+        array = npy.read_array(stream, allow_pickle=False, max_header_size=_LONGEST_HEADER)
     if array.dtype.names:
         return {f"{name}.{field}" if name else field: array[field] for field in array.dtype.names}
     return {name: array}
@@ -35,6 +38,7 @@ def npz_arrays(archive: zipfile.ZipFile) -> Arrays:
     for member in archive.namelist():
         if member.endswith(".npy"):
             with reporting_damage(_KIND):
-                content = archive.read(member)
-            arrays = {**arrays, **npy_arrays(content, member.removesuffix(".npy"))}
+                stream = archive.open(member)
+            with stream:
+                arrays = {**arrays, **npy_arrays(stream, member.removesuffix(".npy"))}
     return arrays

@@ -4,17 +4,19 @@ import re
 from array import array
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import chain
 
 import numpy as np
-from numpy.typing import NDArray
 
+from repro.arrays import Ints
 from repro.tables import limits
 from repro.tables.column import Blocks
 from repro.tables.text.cells import Kind, filled_width, is_comment, is_number, kind_of, quoted
-from repro.tables.text.grid import Grid, Row
+from repro.tables.text.grid import Batch, Grid, Row, some_lines
 from repro.tables.text.layout import Layout
 
 _BLOCK_CELLS = 20_000
+_LEAST_BLOCK_ROWS = 1000
 _MAX_FOOTER_ROWS = 20
 _SUMMARY = re.compile(r"(?i)(?:total|sum|mean|average|median|min(?:imum)?|max(?:imum)?|std|count)\b\W*")
 
@@ -22,7 +24,7 @@ _SUMMARY = re.compile(r"(?i)(?:total|sum|mean|average|median|min(?:imum)?|max(?:
 @dataclass(frozen=True)
 class Body:
     columns: list[Blocks]
-    lines: NDArray[np.int64]
+    lines: Ints
     notes: list[str]
 
 
@@ -35,7 +37,7 @@ class _LeftOut:
     footer: list[int] = field(default_factory=list)
 
 
-def collect_body(rows: Iterable[Row], layout: Layout, grid: Grid) -> Body:
+def collect_body(grid: Grid, layout: Layout) -> Body:
     left_out = _LeftOut()
     lines = array("q")
     blocks: list[list[str]] = [[] for _ in range(layout.width)]
@@ -47,8 +49,15 @@ def collect_body(rows: Iterable[Row], layout: Layout, grid: Grid) -> Body:
             column.append("\n".join(cells))
         pending.clear()
 
-    block_rows = max(_BLOCK_CELLS // layout.width, 1000)
-    for line, cells in _samples(rows, layout, left_out):
+    block_rows = max(_BLOCK_CELLS // layout.width, _LEAST_BLOCK_ROWS)
+    for part in _samples(_fitting_parts(grid, layout), layout, grid, left_out):
+        if isinstance(part, Batch):
+            flush()
+            lines.frombytes(np.arange(part.lines.start, part.lines.stop, dtype=np.int64).tobytes())
+            for column, block in zip(blocks, part.columns, strict=True):
+                column.append(block)
+            continue
+        line, cells = part
         if len(cells) != layout.width:
             cells = _fitted((line, cells), layout, grid, left_out)
         lines.append(line)
@@ -62,10 +71,24 @@ def collect_body(rows: Iterable[Row], layout: Layout, grid: Grid) -> Body:
     return Body([tuple(column) for column in blocks], numbers, _notes(numbers, left_out, grid.row_word))
 
 
-def _samples(rows: Iterable[Row], layout: Layout, left_out: _LeftOut) -> Iterator[Row]:
+def _fitting_parts(grid: Grid, layout: Layout) -> Iterator[Row | Batch]:
+    """The whole grid, with a batch of another width than the table's taken apart into rows."""
+    for part in chain(grid.top, grid.rest):
+        if isinstance(part, Batch) and len(part.columns) != layout.width:
+            yield from part.rows()
+        else:
+            yield part
+
+
+def _samples(parts: Iterable[Row | Batch], layout: Layout, grid: Grid, left_out: _LeftOut) -> Iterator[Row | Batch]:
     """The rows that are neither empty, comments nor closing lines."""
     closing: list[Row] = []
-    for row in rows:
+    for row in parts:
+        if isinstance(row, Batch):
+            yield from closing
+            closing.clear()
+            yield row
+            continue
         line, cells = row
         if line < layout.first_line:
             continue
@@ -78,6 +101,10 @@ def _samples(rows: Iterable[Row], layout: Layout, left_out: _LeftOut) -> Iterato
             if len(closing) < _MAX_FOOTER_ROWS and _could_close(cells, layout):
                 closing.append(row)
                 continue
+        if grid.delimiter and len(cells) <= layout.value_columns[-1] and not closing:
+            # Too short for a sample, which at the end of a file is a line that was cut.
+            closing.append(row)
+            continue
         if closing:
             # More samples follow, so these were not the end and must pass as samples or fail.
             yield from closing
@@ -125,7 +152,7 @@ def _ends_in_remark(cells: list[str], width: int) -> bool:
     return kind_of(extra[0]) is Kind.WORD and all(kind_of(cell) is not Kind.WORD for cell in cells[:width])
 
 
-def _notes(lines: NDArray[np.int64], left_out: _LeftOut, word: str) -> list[str]:
+def _notes(lines: Ints, left_out: _LeftOut, word: str) -> list[str]:
     comments = [line for line in left_out.comments if line < lines[-1]]
     used = np.sort(np.concatenate([lines, np.array(comments, dtype=np.int64)]))
     spacing = np.diff(used)
@@ -135,12 +162,8 @@ def _notes(lines: NDArray[np.int64], left_out: _LeftOut, word: str) -> list[str]
     shift = "A missing sample must be written as NaN, or later samples move up."
     findings = (
         (empty, f"Empty {word}s between samples were skipped", shift),
-        (comments, "Comments between samples were skipped", shift),
+        (comments, "Comments or messages between samples were skipped", shift),
         (left_out.remarks, "Cells to the right of the table were ignored", ""),
-        (left_out.footer, f"Text or summary {word}s below the samples were skipped", ""),
+        (left_out.footer, f"Text, summaries or cut {word}s below the samples were skipped", ""),
     )
-    return [
-        f"{what} ({word} {found[0]}{f' and {len(found) - 1} more' if len(found) > 1 else ''}). {cure}".strip()
-        for found, what, cure in findings
-        if found
-    ]
+    return [f"{what} ({some_lines(places, word)}). {cure}".strip() for places, what, cure in findings if places]

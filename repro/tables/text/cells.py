@@ -29,6 +29,13 @@ _SPREADSHEET_ERROR = r"#(?:N/?[ADB]|NV|[A-Z/0]+[!?]|#{2,})(?:[,;|]|\s+[-+\d#]|\s
 _COMMENT = re.compile(rf"\s*(?!(?i:{_SPREADSHEET_ERROR}))(?:#+|%+|//)")
 
 
+UNIT = re.compile(
+    r"[(\[].*[)\]]|[-=_]+|[%1]|[°º*].?|\S{1,4}/\S{1,4}|[kMmµμunch]?(?:[smgVAWNJKlL]|Pa|Hz|bar|rad|Nm|Ω|[oO]hms?)"
+    r"|[CFh]|(?i:deg ?[cf]?|secs?|seconds?|min|volts?|amps?|amperes?|rpm|ppm|psi|db|lux|pct|percent|%rh|units?"
+    r"|a\.u\.|counts|sequence)"
+)
+
+
 class Kind(Enum):
     NUMBER = auto()
     STAMP = auto()

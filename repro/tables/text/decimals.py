@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from repro.arrays import Floats
 from repro.tables.column import Blocks, Column, Fault
 from repro.tables.text.cells import GROUPING, MISSING, OTHER_MARK, number_pattern, quoted
 from repro.tables.time.stamps import is_stamp, parse_stamps
@@ -20,6 +21,8 @@ _SURELY_GROUPED = re.compile(r"\d[.,]\d{3}[.,]\d")
 # Such as 1,234 while it is ambiguous, (0.5), 12 % or 3.3 V.
 _NEARLY_NUMBER = re.compile(r"[-+−(<>~]?[\d.,]*\d(?:[-)%]| \D{1,4})?|[-+−]?\d+[.,]\d+\D{1,4}")
 _TO_PYTHON = {mark: str.maketrans(f"{mark}−dD", ".-ee", other + GROUPING) for mark, other in OTHER_MARK.items()}
+_JUDGED_CELLS = 200
+_MOST_WORDS_PER_NUMBER = 10
 _MARK_NAMES = {".": "point", ",": "comma"}
 
 
@@ -37,6 +40,8 @@ def choose_notations(
     """Each column's notation, from its own cells or else the file's, and notes on what was assumed."""
     if stated:
         return [Notation(stated, grouped=True)] * len(columns), []
+    if delimiter != ";" and not any("," in block for blocks in columns for block in blocks):
+        return [Notation(".", grouped=False)] * len(columns), []
     proven = [_proven_mark(blocks) for blocks in columns]
     marks = {mark for mark in proven if mark}
     usual = "," if marks == {","} else "."
@@ -53,17 +58,24 @@ def choose_notations(
     notations = []
     for blocks, own in zip(columns, proven, strict=True):
         mark = own or usual
-        grouped = any(OTHER_MARK[mark] in block and _SURELY_GROUPED.search(block) for block in blocks)
+        grouped = any(
+            OTHER_MARK[mark] in block and _SURELY_GROUPED.search(block) for block in _blocks_of_numbers(blocks)
+        )
         notations.append(Notation(mark, grouped))
     return notations, notes
 
 
+def _blocks_of_numbers(blocks: Blocks) -> Blocks:
+    """A column that starts with a stamp has no numbers to search."""
+    return () if is_stamp(blocks[0].partition("\n")[0]) else blocks
+
+
 def _proven_mark(blocks: Blocks) -> str | None:
     """The mark of the first cell that is a number under one mark only."""
-    for block in blocks:
-        found = [(match.start(), mark) for mark in ".," if mark in block and (match := _ONLY_WITH[mark].search(block))]
-        if found:
-            return min(found)[1]
+    for block in _blocks_of_numbers(blocks):
+        proofs = [(match.start(), mark) for mark in ".," if mark in block and (match := _ONLY_WITH[mark].search(block))]
+        if proofs:
+            return min(proofs)[1]
     return None
 
 
@@ -75,39 +87,46 @@ def _has_marked_number(blocks: Blocks, mark: str) -> bool:
 def parse_column(name: str, blocks: Blocks, rows: int, notation: Notation) -> Column:
     numbers = np.full(rows, np.nan)
     fault = None
-    start = words = 0
+    start = 0
+    words = 0
+    first = [cell.strip() for cell in blocks[0].split("\n", _JUDGED_CELLS)[:_JUDGED_CELLS]]
+    first = [cell for cell in first if cell.lower() not in MISSING]
+    if 2 * sum(map(is_stamp, first)) > len(first):
+        row = next(row for row, cell in enumerate(blocks[0].split("\n")) if cell.strip() == first[0])
+        fault = Fault(row, _cause(first[0], notation.mark))
+        return Column(name, numbers, is_numeric=False, fault=fault, stamps=parse_stamps(blocks, first))
     for block in blocks:
-        cells = block.split("\n")
         plain = _parse_plain(block, notation.mark)
         if plain is not None:
-            numbers[start : start + len(cells)] = plain
-        else:
-            for row, cell in enumerate(cells, start):
-                value = _parse_cell(cell.strip(), notation)
-                if value is None:
-                    words += 1
-                    fault = fault or Fault(row, _cause(cell.strip(), notation.mark))
-                else:
-                    numbers[row] = value
-        start += len(cells)
+            numbers[start : start + len(plain)] = plain
+            start += len(plain)
+            continue
+        for cell in block.split("\n"):
+            value = _parse_cell(cell.strip(), notation)
+            if value is None:
+                words += 1
+                fault = fault or Fault(start, _cause(cell.strip(), notation.mark))
+            else:
+                numbers[start] = value
+            start += 1
         if words == start:
             break  # Thousands of cells without one number: a text column, not worth the slow path.
-    first = [cell.strip() for cell in blocks[0].split("\n", 200)[:200] if cell.strip().lower() not in MISSING]
-    if 2 * sum(map(is_stamp, first)) > len(first):
-        return Column(name, numbers, is_numeric=False, fault=fault, stamps=parse_stamps(blocks, first))
     # A spoilt signal still counts as one, so that its fault is reported and no neighbour takes its place.
     count = int(np.count_nonzero(~np.isnan(numbers)))
     spoilt = 2 * sum(bool(_NEARLY_NUMBER.fullmatch(cell)) for cell in first) > len(first)
-    return Column(name, numbers, is_numeric=10 * count > words or spoilt, fault=fault)
+    return Column(name, numbers, is_numeric=_MOST_WORDS_PER_NUMBER * count > words or spoilt, fault=fault)
 
 
-def _parse_plain(block: str, mark: str) -> list[float] | None:
+def _parse_plain(block: str, mark: str) -> Floats | None:
     """The fast path: a block that holds nothing but ordinary numbers and empty cells."""
     # Python reads 1_000 as a number; in a record it is a label.
     if OTHER_MARK[mark] in block or "_" in block:
         return None
+    cells = block.replace(",", ".").split("\n")
+    if not all(cells):
+        cells = [cell or "nan" for cell in cells]
     try:
-        return [float(cell or "nan") for cell in block.replace(",", ".").split("\n")]
+        return np.fromiter(map(float, cells), np.float64, len(cells))
     except ValueError:
         return None
 

@@ -2,18 +2,18 @@
 
 import re
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 
-from repro.tables.text.cells import filled_width, is_comment, is_number, without_comment_mark
+from repro.tables.text.cells import UNIT, filled_width, is_comment, is_number, without_comment_mark
 from repro.tables.text.grid import Grid, Row
 from repro.tables.time.stamps import stamp_parts
 
-_UNIT = re.compile(
-    r"[(\[].*[)\]]|[-=_]+|[%1]|[°º].?|\S{1,4}/\S{1,4}|[kMmµμunch]?(?:[smgVAWNJKlL]|Pa|Hz|bar|rad|Nm|Ω|[oO]hms?)"
-    r"|[CFh]|(?i:deg ?[cf]?|secs?|seconds|min|volts?|amps?|rpm|ppm|psi|db|pct|percent|units?|a\.u\.|counts)"
-)
 # A word and, if it follows, its unit in brackets: 'Time (s)'.
 _NAME_WITH_UNIT = re.compile(r"\S+(?:\s+[(\[][^)\]]*[)\]])?")
+# A last column that stays empty is often left off the rows of samples.
+_REMARK_NAME = re.compile(r"(?i)(?:comment|remark|note|event|marker|annotation|kommentar|bemerkung)\w{0,2}|")
+# numpy.savetxt and MATLAB users put the names in a comment, which can only be one of the last.
+_LAST_COMMENTS = 3
 
 
 @dataclass(frozen=True)
@@ -30,26 +30,40 @@ def find_header(
 ) -> Header | None:
     """The best row of names, if any. `widest` is the largest number of cells in a row below."""
     plain = [row for row in above if not is_comment(row[1][0])]
-    # numpy.savetxt and MATLAB users put the names in a comment, which can only be the last ones.
-    comments = [row for row in above if is_comment(row[1][0])][-3:]
-    fitting = [
-        (row[0], names)
-        for row in sorted(plain + comments)
-        if (names := _as_names(row, samples, value_columns, grid)) is not None and len(names) <= widest
-    ]
+    comments = [row for row in above if is_comment(row[1][0])][-_LAST_COMMENTS:]
+    rows = sorted(plain + comments)
+    fitting = []
+    for (line, cells), below in zip_longest(rows, [cells for _, cells in rows[1:]], fillvalue=[]):
+        names = _as_names((line, _without_settings(cells, below, samples)), samples, value_columns, grid)
+        if names is not None and all(map(_REMARK_NAME.fullmatch, names[widest:])):
+            fitting.append((line, names))
     if not fitting:
         return None
 
     def rank(row: Row) -> tuple[bool, bool, int, bool, int]:
         line, names = row
         filled = [name for name in names if name]
-        units = row is not fitting[0] and 2 * sum(bool(_UNIT.fullmatch(n)) for n in filled) > len(filled)
-        setting = any(map(is_number, filled))
+        units = sum(bool(UNIT.fullmatch(name)) for name in filled)
+        # One of two names may well look like a unit: 't, V'.
+        is_units = row is not fitting[0] and 2 * units >= len(filled) and units >= min(2, len(filled))
+        is_setting = any(map(is_number, filled))
         named = len({names[index] for index in value_columns if index < len(names)} - {""})
-        return not units, not setting, named, line not in dict(comments), line
+        return not is_units, not is_setting, named, line not in dict(comments), line
 
     line, names = max(fitting, key=rank)
     return Header(line, names, [cells for other, cells in fitting if other != line])
+
+
+def _without_settings(cells: list[str], below: list[str], samples: list[list[str]]) -> list[str]:
+    """The row without settings to the right of the table, which are names with their numbers below them."""
+    width = filled_width(samples[0])
+    if filled_width(cells) <= width or filled_width(samples[-1]) != width:
+        return cells
+    for row in (cells, below):
+        extra = row[width : filled_width(row)]
+        if extra and all(map(is_number, extra)) and not any(map(is_number, row[:width])):
+            return cells[:width]
+    return cells
 
 
 def _as_names(row: Row, samples: list[list[str]], value_columns: list[int], grid: Grid) -> list[str] | None:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from itertools import pairwise
 
 from repro.tables import limits
 from repro.tables.text.cells import Kind, filled_width, is_comment, kind_of, quoted
@@ -10,6 +11,8 @@ from repro.tables.text.header import Header, find_header
 
 # Only the last rows are judged, so that a long list of settings cannot outvote the samples.
 _JUDGED_ROWS = 150
+# A row that looks just like a sample is a setting if new names follow it, and then this many samples.
+_SAMPLES_PER_SETTING = 10
 
 
 @dataclass(frozen=True)
@@ -23,17 +26,15 @@ class Layout:
     notes: list[str]
 
 
-def find_layout(top: list[Row], grid: Grid) -> Layout:
-    """The layout of a grid whose first rows that are not empty are `top`."""
+def find_layout(grid: Grid) -> Layout:
+    """The layout, as the top of the grid shows it."""
+    top = grid.top
     rows = [row for row in top if not is_comment(row[1][0])]
     limits.check_shape(0, max((filled_width(cells) for _, cells in rows), default=0))
     samples = _likely_samples(rows)
     value_columns = _value_columns(samples)
     if not value_columns:
-        where = f" in its first {TOP_ROWS} {grid.row_word}s" if len(top) == TOP_ROWS else ""
-        example = f" ({grid.row_word} {top[-1][0]} starts with {quoted(top[-1][1][0])})" if top else ""
-        cure = ", or state what separates them with --delimiter" if grid.delimiter else ""
-        raise NoSamplesError(f"it has no columns of numbers{where}{example}. Give each signal a column{cure}.")
+        raise _no_samples(grid)
 
     start, anchor = _first_samples(rows, samples[0], value_columns)
     above = [row for row in top if row[0] < rows[start][0]]
@@ -55,6 +56,21 @@ def find_layout(top: list[Row], grid: Grid) -> Layout:
         )
     width = max(width, len(header.names)) if header else width
     return Layout(rows[start][0], width, value_columns, header, notes)
+
+
+def _no_samples(grid: Grid) -> NoSamplesError:
+    if not grid.top:
+        return NoSamplesError("it has no samples. Check that it was saved completely.")
+    line, cells = grid.top[-1]
+    if not any(character.isdigit() for cell in cells for character in cell[:1]) and len(grid.top) <= 2:
+        text = quoted(grid.top_lines.get(line) or " ".join(cells))
+        return NoSamplesError(f"it has no samples, only a heading ({text}). Check that it was saved completely.")
+    where = f" in its first {TOP_ROWS} {grid.row_word}s" if len(grid.top) == TOP_ROWS else ""
+    cure = ", or state what separates them with --delimiter" if grid.delimiter else ""
+    return NoSamplesError(
+        f"it has no samples: there are no columns of numbers{where} ({grid.row_word} {line} starts with "
+        f"{quoted(cells[0])}). Give each signal a column{cure}."
+    )
 
 
 def _likely_samples(rows: list[Row]) -> list[list[str]]:
@@ -83,11 +99,31 @@ def _first_samples(rows: list[Row], likely: list[str], value_columns: list[int])
         return values >= min(2, len(value_columns)) and not words
 
     table = [cells for _, cells in rows]
-    anchor = next((index for index, cells in enumerate(table) if is_sure(cells)), table.index(likely))
+    sure = [index for index, cells in enumerate(table) if is_sure(cells)]
+    anchor = sure[0] if sure else table.index(likely)
+    # Instruments write blocks of settings, some of which pass for samples. The table is under the last heading.
+    alike = 0
+    for count, (index, following) in enumerate(pairwise(sure), 1):
+        between = table[index + 1 : following]
+        alike += _kinds(table[index]) == _kinds(table[sure[-1]])
+        if alike > 1 or _SAMPLES_PER_SETTING * alike > len(sure) - count:
+            break
+        if any(_could_be_names(cells, value_columns) and cells not in table[:index] for cells in between):
+            anchor = following
     start = anchor
     while start and not _is_heading(table[start - 1], value_columns):
         start -= 1
     return start, anchor
+
+
+def _could_be_names(cells: list[str], value_columns: list[int]) -> bool:
+    """Whether the row has a word of its own over every column of values, as 'ERR, ERR' has not."""
+    names = {cells[index] for index in value_columns if index < len(cells) and kind_of(cells[index]) is Kind.WORD}
+    return len(names) == len(value_columns) > 1
+
+
+def _kinds(cells: list[str]) -> list[Kind]:
+    return [kind_of(cell) for cell in cells[: filled_width(cells)]]
 
 
 def _tally(cells: list[str], value_columns: list[int]) -> tuple[int, int]:

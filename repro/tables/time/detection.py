@@ -62,7 +62,9 @@ def seconds_per_unit(column: Column) -> float | None:
             if re.search(rf"\b(?:{pattern})$", label):
                 return seconds
     known = column.numbers[np.isfinite(column.numbers)]
-    if known.size < 2 or any(map(_NOT_SECONDS.search, labels)):
+    # A name like X says nothing, so the rows below it may.
+    is_time = re.fullmatch(r"t|x value|x axis|.*(?:time|zeit).*", labels[0])
+    if known.size < 2 or (not is_time and any(map(_NOT_SECONDS.search, labels))):
         return None
     for seconds in (1e-3, 1e-6, 1e-9):
         if _EPOCH_RANGE[0] < known[0] * seconds < _EPOCH_RANGE[1]:

@@ -6,8 +6,10 @@ from functools import partial
 import numpy as np
 import pytest
 from scipy.io import savemat
+from scipy.io.matlab import MatlabObject
 
 from repro.tables import limits
+from repro.tables.binary import named_arrays
 
 U = np.array([0.5, -1.0, 2.0, 0.0])
 Y = np.array([3.0, np.nan, 1.0, 7.0])
@@ -107,3 +109,56 @@ def test_a_damaged_tag_does_not_reach_scipy(read):
     content[content.index(U.tobytes()) - 8] = 200
     with pytest.raises(ValueError, match="damaged"):
         read(content)
+
+
+def cell(*items):
+    array = np.empty((1, len(items)), object)
+    array[0, :] = [np.asarray(item)[..., None] for item in items] if len(items) > 1 else None
+    if len(items) == 1:
+        array[0, 0] = items[0]
+    return array
+
+
+def structs(*elements):
+    array = np.empty((1, len(elements)), [(field, object) for field in elements[0]])
+    for index, element in enumerate(elements):
+        array[0, index] = tuple(element.values())
+    return array
+
+
+@pytest.mark.parametrize(
+    ("value", "names"),
+    [
+        (cell(U, Y), ("z{1}", "z{2}")),
+        (structs({"values": U}, {"values": Y}), ("z(1).values", "z(2).values")),
+        (structs({"values": U, "label": "u"}, {"values": Y, "label": "y"}), ("z.u", "z.y")),
+        (structs({"values": U, "label": ""}, {"values": Y, "label": ""}), ("z(1).values", "z(2).values")),
+        ({"a": {"b": cell(U)}, "c": Y.reshape(1, 1, -1)}, ("z.a.b", "z.c")),
+        (MatlabObject(structs({"In": cell(U), "Out": cell(Y), "Ts": cell(0.1)}), "record"), ("z.In", "z.Out")),
+    ],
+)
+def test_nested_signals(read, value, names):
+    table = read(mat(z=value))
+    assert (table.names, table.notes) == (names, ())
+    np.testing.assert_array_equal(table[list(names)], MATRIX)
+
+
+def test_a_field_answers_to_its_own_name_and_an_element_can_be_chosen(read):
+    table = read(mat(out={"tout": np.arange(4) / 8, "u": U, "y": Y}))
+    assert (table["u"].tolist(), table.period, table.signal_columns()) == (U.tolist(), 0.125, [1, 2])
+    content = mat(run=structs({"u": U, "y": Y}, {"u": U[:3], "y": Y[:3]}))
+    assert read(content, sheet="run(2)").names == ("run(2).u", "run(2).y")
+
+
+def test_a_wide_structured_array(read):
+    array = np.zeros(3, [(f"channel_{number}", "f8") for number in range(700)])
+    array["channel_699"] = U[:3]
+    assert read(npy(array))["channel_699"].tolist() == U[:3].tolist()
+
+
+@pytest.mark.parametrize("save", [npz, mat])
+def test_cells_are_counted_before_they_become_doubles(read, save, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_CELLS", 299)
+    monkeypatch.delattr(named_arrays, "_column")
+    with pytest.raises(ValueError, match="more cells than the limit"):
+        read(save(u=np.zeros(100, np.int8), z=np.zeros((100, 2), np.int8)))

@@ -89,7 +89,7 @@ def test_a_clean_file_has_no_notes(read, end):
         ("ERR,0.1\n" + ROWS, "Line 1 ('ERR,0.1') was skipped"),
         ("Time, s,y\n" + ROWS, "Line 1 ('Time, s,y') was skipped"),
         (CLEAN + ",\n" + ROWS, "Empty lines between samples were skipped (line 5)"),
-        (CLEAN + "#1,2\n" + ROWS, "Comments between samples were skipped (line 5)"),
+        (CLEAN + "#1,2\n" + ROWS, "Comments or messages between samples were skipped (line 5)"),
         (CLEAN + "Total,3\n", "below the samples were skipped (line 5)"),
         ("0,1\n" + ROWS, "Line 1 was read as a sample"),
         ("u;y\n1,234;2\n5,678;3\n", "read with a decimal comma"),

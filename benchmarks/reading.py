@@ -1,0 +1,86 @@
+"""`repro fit` on a long file beside pandas reading it, and what a refusal costs. Whole processes, start-up included.
+
+Run as `python benchmarks/reading.py [ROUNDS]`. Peak memory is measured on Linux only.
+"""
+
+import sys
+import tempfile
+import time
+import zipfile
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pandas as pd
+from measuring import duration, fresh_process, header, peak_megabytes, require_same, row, side_by_side
+from scipy.io import savemat
+
+import repro
+
+ROWS = 1_000_000
+
+
+def write_record(path: Path) -> None:
+    x = np.random.default_rng(0).standard_normal(ROWS)
+    y = repro.ARSystem([1.0], [0.5]).simulate(x, rng=1)
+    stamps = pd.date_range("2024-01-01", periods=ROWS, freq="s")
+    pd.DataFrame({"Time": stamps, "u": x.round(6), "y": y.round(6)}).to_csv(path, index=False)
+
+
+def fit_command(path: Path, status: int) -> str:
+    return f"from repro.cli.main import main\nassert main(['fit', {str(path)!r}]) == {status}"
+
+
+def compare_with_pandas(path: Path, rounds: int) -> None:
+    write_record(path)
+    difference = np.abs(repro.read(path)[["u", "y"]] - pd.read_csv(path)[["u", "y"]].to_numpy()).max()
+    agreement = require_same("reading", difference, 1e-15)
+    baselines = {
+        "pandas.read_csv": f"import pandas\npandas.read_csv({str(path)!r})",
+        "pandas.read_csv, parsing the dates": f"import pandas\npandas.read_csv({str(path)!r}, parse_dates=['Time'])",
+    }
+    programs = [fit_command(path, status=0), *baselines.values()]
+    fresh_process(programs[0])  # Compiles the kernels, once for the installation.
+    (ours, *others), _ = side_by_side(*(partial(fresh_process, code) for code in programs), rounds=rounds)
+    for name, theirs in zip(baselines, others, strict=True):
+        ratio = f"{ours / theirs:.2f} of its time"
+        row("`repro fit`, a million rows with time stamps", name, duration(ours), duration(theirs), ratio, agreement)
+
+
+def oversized_files(folder: Path) -> Iterator[tuple[str, Path]]:
+    (folder / "cells.csv").write_bytes(b"1,2,3,4\n" * 8_100_000)
+    yield "CSV of 65 MB", folder / "cells.csv"
+    (folder / "cells.csv").write_bytes(b"1,2,3,4\n" * 33_000_000)
+    yield "CSV of 264 MB", folder / "cells.csv"
+    vectors = {f"v{number}": np.zeros(31_000_000, np.int8) for number in range(8)}
+    np.savez_compressed(folder / "bytes.npz", **vectors)
+    yield "npz of 248 million bytes", folder / "bytes.npz"
+    savemat(folder / "bytes.mat", vectors, do_compression=True)
+    yield "MATLAB file of 248 million bytes", folder / "bytes.mat"
+    book = openpyxl.Workbook()
+    book.active["A1"] = book.active["ZZ1000000"] = 1
+    book.save(folder / "sparse.xlsx")
+    yield "xlsx with one far cell", folder / "sparse.xlsx"
+    with zipfile.ZipFile(folder / "sparse.xlsx", "a", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/worksheets/sheet2.xml", bytes(300_000_000))
+    yield "xlsx that unpacks to 300 MB", folder / "sparse.xlsx"
+
+
+def main(rounds: int) -> None:
+    header("pandas")
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        compare_with_pandas(folder / "record.csv", rounds)
+        print()
+        row("Refused", "Time", "Peak memory")
+        row(*["---"] * 3)
+        for what, path in oversized_files(folder):
+            start = time.perf_counter()
+            megabytes = peak_megabytes(fit_command(path, status=2))
+            row(what, duration(time.perf_counter() - start), f"{megabytes:.0f} MB")
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]) if len(sys.argv) > 1 else 5)
