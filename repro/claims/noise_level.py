@@ -1,41 +1,133 @@
-"""The remark after Theorem 3.1: a smaller σ makes the estimate of h worse, so σ cancels."""
+"""The remark after Theorem 3.1: a smaller σ makes the estimate of h worse, so σ cancels.
 
-from repro.claims.checks import Check, near
+"The norm" here is ‖(H − H*)·H*_unr‖₂ = ε₂/σ. The remark has it grow like 1/σ, as in (30).
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from repro.algorithm1.design import Design
+from repro.algorithm1.estimators import zero_input_fit
+from repro.claims.checks import Check, at_most, within
 from repro.claims.claim import Claim
+from repro.studies.families import SCALES
+from repro.studies.guarantee import DELTA, Case, Constants, Form, Trials, fit_constants, run_cases, settled, training
 from repro.studies.plants import reference
-from repro.studies.trials import design_for, errors
-from repro.sweeps.intervals import exponent, geometric_mean, show
-from repro.sweeps.runner import Data, Runner
+from repro.studies.trials import experiment
+from repro.studies.worst_plant import in_words, worst_plants
+from repro.sweeps.intervals import Mean, exponent, geometric_mean, show
+from repro.sweeps.job import job
+from repro.sweeps.runner import Runner
+from repro.systems.autoregressive import ARSystem
+from repro.systems.errors import prediction_error
 
-SIGMAS = (1e-3, 1.0, 1e3)
+PRINTED_EXPONENT = -1.0
+TOLERANCE = 0.05
+R = 2
+ELL = 8
+TRIALS = 200
 
 
-def measure(run: Runner) -> Data:
-    # With g* scaled too, only the units of y change.
-    plants = [reference(sigma, gain=sigma) for sigma in SIGMAS]
-    found = run.untyped_sweep(errors, [{"plant": plant, "design": design_for(plant, 2, 4)} for plant in plants], 24)
-    norms = [geometric_mean(samples["minimax eps2"] / sigma) for samples, sigma in zip(found, SIGMAS, strict=True)]
-    return {"rate": exponent(SIGMAS, norms)}
+def norm_of_first_fit(rng: np.random.Generator, plant: ARSystem, design: Design) -> float:
+    """A trial: the norm for h_LS of (25), which is fitted on the rollouts with no input."""
+    h = zero_input_fit(experiment(rng, plant, design).grams[0], 1)[:, 0]
+    return prediction_error(ARSystem(plant.g, h), plant).eps2 / float(plant.sigma)
 
 
-def judge(data: Data, rate: float = 0.0) -> list[Check]:
-    name = "exponent of ‖(H − H*)·H_unr‖₂ in σ"
-    return [near("printed", name, data["rate"], -1), near("corrected", name, data["rate"], rate)]
+class Rates(NamedTuple):
+    """The exponents of the norm in σ."""
+
+    first_fit: Mean
+    minimax: Mean
+
+
+@dataclass(frozen=True, eq=False)
+class Measurements:
+    """`first_fit` and `minimax` have an entry for each σ of `SCALES`, with g* held fixed."""
+
+    first_fit: list[Mean]
+    minimax: list[Trials]
+    training: list[Trials]
+    worst: Trials
+
+    @property
+    def minimax_norms(self) -> list[Mean]:
+        """The typical norm of Algorithm 1 at each σ."""
+        return [geometric_mean(trials.eps2 / trials.case.plant.sigma) for trials in self.minimax]
+
+    @property
+    def rates(self) -> Rates:
+        """How the norm of each estimate varies with σ."""
+        return Rates(exponent(SCALES, self.first_fit), exponent(SCALES, self.minimax_norms))
+
+
+def measure(run: Runner) -> Measurements:
+    """Vary σ alone. To scale g* with it would only change the units of y."""
+    plants = [reference(sigma) for sigma in SCALES]
+    jobs = [job(norm_of_first_fit, plant, settled(plant, R, ELL)) for plant in plants]
+    return Measurements(
+        first_fit=[geometric_mean(norms) for norms in run.sweep(jobs, TRIALS)],
+        minimax=run_cases(run, [Case(plant, R, ELL) for plant in plants], TRIALS),
+        training=training(run),
+        worst=worst_plants(run).eps2,
+    )
+
+
+def judge(data: Measurements, rate: float = 0.0) -> list[Check]:
+    """`rate` is the exponent in σ that the correction gives to the norm of h_LS, and to the bound on Algorithm 1's."""
+    form = Form(sigma=1 + rate)
+    eps2_only = Constants(eps1=np.inf, eps2=fit_constants(data.training, form).eps2)
+    failures = [trials.failures(eps2_only, form) for trials in data.minimax]
+    rates = data.rates
+    return [
+        at_most("printed", "exponent of the norm in σ", list(rates), PRINTED_EXPONENT + TOLERANCE),
+        within("corrected", "exponent in σ for h_LS", rates.first_fit, rate - TOLERANCE, rate + TOLERANCE),
+        at_most("corrected", "Algorithm 1's norm passes a bound that is free of σ", failures, DELTA),
+    ]
+
+
+def evidence(data: Measurements) -> str:
+    """Both estimates, from the least noise to the most."""
+    norms = data.minimax_norms
+    return (
+        "With g* = (1, 0.5) fixed and σ from 10⁻⁴ to 10⁴, the norm of h_LS has exponent "
+        f"{show(data.rates.first_fit, '.3f')} in σ, not −1. Algorithm 1's norm is {norms[0].value:.1e} at σ = 10⁻⁴ and "
+        f"{norms[-1].value:.1e} at σ = 10⁴. On this plant less noise makes it smaller, since the response to the "
+        "sinusoids also tells about h."
+    )
+
+
+def worst_case(data: Measurements) -> str:
+    """The search of Theorem 3.1 for ε₂, which varies g*/σ over eight decades."""
+    used = data.worst.needed_for_eps2().value / fit_constants(data.training).eps2
+    return f"The search of Theorem 3.1 ends at {in_words(data.worst.case.plant)}, which needs {used:.0%} of C₂."
+
+
+def tightness(data: Measurements) -> str:
+    """The law of h_LS is exactly free of σ."""
+    return f"exact for h_LS, whose measured exponent is {show(data.rates.first_fit, '.3f')}"
 
 
 CLAIM = Claim(
     id="remark-sigma",
     title="§3: why σ is absent",
     place=(3, 1, 2),
+    later_number="The remark after (3.10)",
     statement="A smaller σ worsens ‖(H − H*)·H*_unr‖₂ by 1/σ, as in (30), so the prediction error is free of σ.",
     expected=("fails", "holds"),
-    fault="real gap",
-    correction="That norm does not depend on σ: under zero input, the regressors shrink with the noise. So the "
-    "prediction error is proportional to σ.",
+    fault="inherited",
+    inherits=("theorem-3.1",),
+    correction="Under zero input the regressors shrink with the noise. So for h_LS the law of that norm does not "
+    "depend on σ, and for Algorithm 1 the norm has a bound that does not: C₂·Λ²/√(cℓT), under the hypotheses of the "
+    "corrected Theorem 3.1. The bound on the prediction error is then proportional to σ.",
+    derivation="the-noise-level",
+    worst_case=worst_case,
     consequence="This is why its bounds lack a factor σ.",
     measure=measure,
     judge=judge,
     planted={"a weak dependence on σ": {"rate": -0.25}},
-    evidence=lambda d: f"Over six decades of σ the norm has exponent {show(d['rate'], '.3f')}, not −1.",
-    tightness=lambda d: "an exact scaling law",
+    evidence=evidence,
+    tightness=tightness,
 )

@@ -2,24 +2,35 @@
 
 from repro.figures.plot import Plot
 from repro.figures.sheet import Sheet
-from repro.figures.style import METHODS
-from repro.questions.cost import ELLS, QUESTION, TARGET, R
-from repro.sweeps.runner import Data
+from repro.figures.style import Method
+from repro.questions.cost import ELLS, QUESTION, SHORT_BURN_IN, SIGMAS, SLOW_POLE, TARGET, Measurements, R
+
+NAMES = ("theorem, C₁ = 1", "theorem, fitted C₁", "Algorithm 1", "least squares")
+# Three of the sizes come from a measured quantile, which is squared. Another seed moves them by up to this share.
+SPREAD = 0.6
 
 
-def draw(sheet: Sheet, data: Data) -> str:
-    rollouts = data["rollouts"]
-    sheet.panel(f"ε₁ ≤ {TARGET} in 90% of runs", "rollouts", "", log="x").rows(list(rollouts), list(rollouts.values()))
+def draw(sheet: Sheet, data: Measurements) -> str:
+    """The four sizes, what they achieve, and the parts played by ℓ and the burn-in."""
+    sizes = data.sizes
+    panel = sheet.panel(f"Rollouts for ε₁ ≤ {TARGET} in 90% of runs", "rollouts", "", log="x")
+    panel.rows(NAMES, [size.rollouts for size in sizes], spread=SPREAD)
+
+    panel = sheet.panel("Fresh runs of those very sizes", "90% quantile of ε₁", "", log="x")
+    panel.rows(NAMES, [size.quantile for size in sizes], spread=SPREAD / 2)
+    panel.threshold(TARGET, "the target")
 
     panel = sheet.panel(f"No floor on ℓ shows (r = {R})", "ℓ", "90% quantile of ε₁·√(ℓT)")
-    for colour, (method, label) in enumerate(METHODS.items()):
-        panel.measured(ELLS, data["scaled"][method], label, colour)
+    panel.method(ELLS, data.minimax, Method.MINIMAX)
+    panel.method(ELLS, data.ols, Method.OLS)
 
-    panel = sheet.panel("Pole 0.95; the last burn-in is prescribed", "burn-in", "ε₁ of Algorithm 1", log="x")
-    panel.measured(data["burn-ins"], data["by burn-in"], "")
-    panel.axes.set_ylim(bottom=0)
-    ratio = rollouts["theorem, fitted C"] / rollouts["Algorithm 1"]
-    return f"Even with a fitted constant the theorem asks for {ratio:,.0f} times the rollouts that Algorithm 1 needs"
+    title = f"A burn-in of {SHORT_BURN_IN} steps, with a pole at {SLOW_POLE}"
+    panel = sheet.panel(title, "σ", "ε₁, over ε₁ after the full burn-in")
+    panel.method(SIGMAS, data.inflation.minimax, Method.MINIMAX)
+    panel.method(SIGMAS, data.inflation.ols, Method.OLS)
+
+    ratio = sizes.fitted_constant.rollouts / sizes.minimax.rollouts
+    return f"On one plant, the theorem with its fitted constant asks for {ratio:,.0f} times the rollouts needed"
 
 
-PLOT = Plot("cost", (QUESTION,), draw, (1, 3))
+PLOT = Plot("cost", (QUESTION,), draw, (2, 2))

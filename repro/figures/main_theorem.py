@@ -1,33 +1,57 @@
 """Theorem 3.1."""
 
-from repro.claims.main_theorem import CLAIM, ELLS, SIGMAS
+from repro.claims.main_theorem import CLAIM, RIVALS, Measurements
 from repro.figures.plot import Plot
-from repro.figures.sheet import Sheet
-from repro.studies.guarantee import DELTA
-from repro.sweeps.runner import Data
+from repro.figures.sheet import Panel, Sheet
+from repro.studies.families import SCALES, Family
+from repro.studies.guarantee import CORRECTED, DELTA
+from repro.sweeps.intervals import geometric_mean
+
+# How far another seed may move a fitted constant.
+CONSTANT_SPREAD = 0.25
 
 
-def draw(sheet: Sheet, data: Data) -> str:
-    for key, title, label in (("ell", "The rate in ℓ (r = 2)", "ℓ"), ("r", "The rate in r (ℓ = r)", "r")):
-        part, panel = data[key], sheet.panel(title, label, "error")
-        panel.measured(part["sizes"], part["eps1"], "ε₁")
-        panel.measured(part["sizes"], part["eps2"], "ε₂", 1)
-        panel.bound(part["sizes"], part["printed"], "ε₁ as printed, C = 1")
-        panel.bound(part["sizes"], part["corrected"], "ε₁ corrected, fitted C", dashes=":")
+def _rate_in_ell(panel: Panel, data: Measurements) -> None:
+    family = data.families.ell
+    bounds = [member.bounds(data.constants) for member in family.members]
+    panel.measured(family.sizes, [geometric_mean(member.eps1) for member in family.members], "typical ε₁")
+    panel.measured(family.sizes, [geometric_mean(member.eps2) for member in family.members], "typical ε₂", 1)
+    panel.bound(family.sizes, [each.eps1 for each in bounds], "bound on ε₁", 0, spread=CONSTANT_SPREAD)
+    panel.bound(family.sizes, [each.eps2 for each in bounds], "bound on ε₂", 1, spread=CONSTANT_SPREAD)
 
-    panel = sheet.panel("Corrected: held-out plants", "C needed for 90% of trials", "", log="x")
-    panel.rows(list(data["needed"]), list(data["needed"].values()))
-    panel.threshold(data["C"], "C fitted at r = ℓ = 2, c = 26, σ = 1")
 
-    sheet.panel("As printed: no σ", "σ, with g* in proportion", "C needed").measured(SIGMAS, data["by sigma"], "")
-    sheet.panel("As printed: g* longer than r", "ℓ", "C needed").measured(ELLS, data["too long"], "")
+def _quantiles_of_eps1(panel: Panel, family: Family, rival: str) -> None:
+    for colour, (label, form) in enumerate({"corrected": CORRECTED, rival: RIVALS[rival]}.items()):
+        panel.measured(family.sizes, [member.needed_for_eps1(form) for member in family.members], label, colour)
+
+
+def draw(sheet: Sheet, data: Measurements) -> str:
+    """The printed fault, the test of the constants, and a family against each rival."""
+    families = data.families
+    constants = data.constants
+    panel = sheet.panel("As printed: no σ", "σ, with g* in proportion", "typical C needed")
+    panel.measured(SCALES, data.printed, "")
+
+    _rate_in_ell(sheet.panel("Corrected: nine decades of ℓ", "ℓ", "error"), data)
 
     panel = sheet.panel("Corrected: held-out plants", "probability that a bound fails", "", log="")
-    panel.rows(list(data["needed"]), [case.failures(data["C"]) for case in data["held out"]])
+    panel.rows(list(data.held_out), [trials.failures(constants) for trials in data.held_out.values()])
     panel.threshold(DELTA, "δ")
+
+    panel = sheet.panel("ε₁ and r, at ℓ = 10¹²", "r", "C₁ needed for 95% of runs")
+    _quantiles_of_eps1(panel, families.r_for_eps1, "ε₁ smaller by r^¼")
+
+    family = families.r_for_eps2
+    rival = "ε₂ smaller by r^¼"
+    panel = sheet.panel("ε₂ and r, at ℓ = 10¹²", "r", "typical C₂ needed")
+    panel.measured(family.sizes, family.needed_for_eps2(), "corrected")
+    panel.measured(family.sizes, family.needed_for_eps2(RIVALS[rival]), rival, 1)
+
+    panel = sheet.panel("ε₁ and a sharpening resonance", "‖H*_unr‖∞", "C₁ needed for 95% of runs")
+    _quantiles_of_eps1(panel, families.unrolled, "no ‖H*_unr‖∞")
     return (
-        f"Theorem 3.1 has no constant as printed; corrected, it holds with C = {data['C']:.3f} at the stated rates in "
-        "ℓ and r"
+        f"As printed, Theorem 3.1 lacks a factor σ. Corrected, C₁ = {constants.eps1:.4f} and C₂ = {constants.eps2:.4f} "
+        "serve the plants tried, while smaller bounds need ever larger constants (bottom row)"
     )
 
 

@@ -2,29 +2,35 @@
 
 import numpy as np
 
-from repro.claims.rate_in_c import CLAIM, FAR
+from repro.claims.rate_in_c import CLAIM, FAR, Measurements, logistic_quantile
 from repro.figures.plot import Plot
 from repro.figures.sheet import Sheet
-from repro.figures.style import METHODS
-from repro.sweeps.runner import Data
+from repro.figures.style import Method, log_tick
+from repro.sweeps.intervals import span
 
 
-def draw(sheet: Sheet, data: Data) -> str:
-    c = np.array(data["sizes"])
-    panel = sheet.panel("Simulated, r = 2", "c", "ε₁·√(ℓT)")
-    for colour, (method, label) in enumerate(METHODS.items()):
-        panel.measured(c, data[method], label, colour)
-    panel.bound(c, data["minimax"][0].value * np.sqrt(c[0] / c), "the stated 1/√c")
+def draw(sheet: Sheet, data: Measurements) -> str:
+    """The simulated rates, then the reduced model and the constant that it needs."""
+    panel = sheet.panel("Simulated, r = 2", "c", "typical ε₁·√(ℓT)/σ")
+    for variant, curves in enumerate(data.curves):
+        detail = f"g*/σ = {log_tick(curves.signal_to_noise)}"
+        panel.method(curves.sizes, curves.minimax, Method.MINIMAX, detail, variant)
+        panel.method(curves.sizes, curves.ols, Method.OLS, detail, variant)
+    c = np.array(data.curves[0].sizes)
+    panel.bound(c, np.sqrt(c[0] / c), "the slope of the stated 1/√c")
 
-    panel = sheet.panel("Reduced model, closed form", "c", "90% quantile of ε₁·√(ℓT)")
-    panel.measured(FAR, data["quantiles"], "midrange of c/2 + 1 normals")
-    panel.bound(FAR, data["logarithmic"], "its 1/√(ln c) law", dashes=":")
-    panel.bound(FAR[:2], data["quantiles"][0] * np.sqrt(FAR[0] / FAR[:2]), "the stated 1/√c")
+    panel = sheet.panel("Reduced model, closed form", "c", "90% quantile of ε₁·√(ℓT)/σ")
+    panel.measured(FAR, data.quantiles, "midrange of c/2 + 1 normals")
+    panel.bound(FAR, logistic_quantile(FAR), "its 1/√(ln c) law", dashes=":")
+    panel.bound(FAR[:2], data.quantiles[0] * np.sqrt(FAR[0] / FAR[:2]), "the stated 1/√c")
 
     panel = sheet.panel("Reduced model", "c", "C needed")
-    panel.measured(FAR, data["needed"], "as printed")
-    panel.measured(FAR, data["needed by proof"], "with the proof's rate", 1)
-    return "Algorithm 1's ε₁ falls like 1/√(ln c), not like the stated 1/√c; least squares does fall like 1/√c"
+    panel.measured(FAR, data.needed_as_printed, "as printed")
+    panel.measured(FAR, data.needed_by_proof(), "with the proof's rate", 1)
+    return (
+        f"On the plants tried, Algorithm 1's ε₁·√(ℓT) has exponent {span(data.minimax_rates())} in c, not the stated "
+        f"−½; for least squares it is {span(data.ols_rates())}"
+    )
 
 
 PLOT = Plot("rate-in-c", (CLAIM,), draw, (1, 3))

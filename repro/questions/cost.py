@@ -2,78 +2,178 @@
 
 import bisect
 import math
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from repro.algorithm1.design import Design
+from repro.arrays import Floats
 from repro.questions.question import Question
-from repro.studies import guarantee
-from repro.studies.guarantee import DELTA
+from repro.studies.guarantee import (
+    DELTA,
+    UNIT_CONSTANTS,
+    USUAL_C,
+    Constants,
+    corrected_bounds,
+    fitted_constants,
+    settled,
+)
 from repro.studies.plants import reference
-from repro.studies.trials import design_for, errors
-from repro.sweeps.intervals import Quantile, geometric_mean, share, show, span
-from repro.sweeps.runner import Data, Runner
+from repro.studies.trials import MethodErrors, design_for, method_errors
+from repro.sweeps.intervals import Mean, Quantile, Share, geometric_mean, share, show, span
+from repro.sweeps.job import job
+from repro.sweeps.runner import Runner
 from repro.systems.autoregressive import ARSystem
-from repro.systems.lengths import prescribed_burn_in
 
-R, T, TARGET, ELLS = 8, 208, 0.025, (1, 4, 16)
-SLOW = ARSystem([1.0], [0.95])
+R = 8
+T = USUAL_C * R
+TARGET = 0.025
+ELLS = (1, 4, 16, 10**3, 10**6, 10**9)
+LARGEST_ELL = 10**12
+TRIALS = 60
+SLOW_POLE = 0.95
+SHORT_BURN_IN = 2
+SIGMAS = (1e-4, 1e-3, 1e-2, 1e-1, 1.0)
 
 
-def _prescribed(C: float) -> int:
+def prescribed_ell(constants: Constants) -> int:
     """The least ℓ at which the corrected bound on ε₁ meets the target."""
-    return 1 + bisect.bisect(
-        range(1, 10**12),
-        False,
-        key=lambda ell: C * guarantee.corrected_bounds(reference(), R, ell, 26)[0] <= TARGET,
+    plant = reference()
+
+    def meets_target(ell: int) -> bool:
+        return corrected_bounds(plant, R, ell, USUAL_C, constants).eps1 <= TARGET
+
+    return bisect.bisect_left(range(LARGEST_ELL), True, lo=1, key=meets_target)
+
+
+def measured_ell(scaled: list[Quantile]) -> int:
+    """The ℓ at which the 90% quantile of ε₁ meets the target, from all the samples of ε₁·√(ℓT)."""
+    pooled = np.concatenate([each.samples for each in scaled])
+    return math.ceil((np.quantile(pooled, 1 - DELTA) / TARGET) ** 2 / T)
+
+
+class Size(NamedTuple):
+    """An experiment's rollouts, and the ε₁ of fresh runs of that very size."""
+
+    rollouts: int
+    eps1: Floats
+
+    @property
+    def quantile(self) -> Quantile:
+        """The ε₁ that 90% of the runs stay under."""
+        return Quantile(self.eps1, 1 - DELTA)
+
+    @property
+    def met(self) -> Share:
+        """How often the target is met."""
+        return share(self.eps1 <= TARGET)
+
+
+class Sizes(NamedTuple):
+    """What the theorem prescribes with C₁ = 1 and with the fitted C₁, and what each method takes."""
+
+    unit_constant: Size
+    fitted_constant: Size
+    minimax: Size
+    ols: Size
+
+
+class Inflation(NamedTuple):
+    """For each σ of `SIGMAS`, the typical ε₁ after a short burn-in over that after the full one."""
+
+    minimax: list[Mean]
+    ols: list[Mean]
+
+
+@dataclass(frozen=True, eq=False)
+class Measurements:
+    """`minimax` and `ols` are the 90% quantiles of ε₁·√(ℓT) at each ℓ of `ELLS`."""
+
+    constants: Constants
+    minimax: list[Quantile]
+    ols: list[Quantile]
+    sizes: Sizes
+    inflation: Inflation
+
+
+def _minimax_eps1(errors: list[MethodErrors]) -> Floats:
+    return np.array([error.minimax.eps1 for error in errors])
+
+
+def _ols_eps1(errors: list[MethodErrors]) -> Floats:
+    return np.array([error.ols.eps1 for error in errors])
+
+
+def _sizes(run: Runner, ells: list[int]) -> Sizes:
+    """Fresh runs at these values of ℓ, in the order of `Sizes`."""
+    plant = reference()
+    designs = [settled(plant, R, ell) for ell in ells]
+    # One more step of burn-in gives these jobs their own random streams, even at an ℓ that has been run already.
+    longer = [Design(R, design.ell, T, design.burn_in + 1) for design in designs]
+    results = run.sweep([job(method_errors, plant, design) for design in longer], TRIALS)
+    return Sizes(
+        unit_constant=Size(designs[0].rollouts, _minimax_eps1(results[0])),
+        fitted_constant=Size(designs[1].rollouts, _minimax_eps1(results[1])),
+        minimax=Size(designs[2].rollouts, _minimax_eps1(results[2])),
+        ols=Size(designs[3].rollouts, _ols_eps1(results[3])),
     )
 
 
-def measure(run: Runner) -> Data:
-    plant, C = reference(), guarantee.fitted_constant(run)
-    found = run.untyped_sweep(errors, [{"plant": plant, "design": design_for(plant, R, ell)} for ell in ELLS], 60)
-    ells = {"theorem, C = 1": _prescribed(1.0), "theorem, fitted C": _prescribed(C)}
-    met, scaled = {}, {}
-    for method, name in (("minimax", "Algorithm 1"), ("ols", "least squares")):
-        values = [samples[method] * math.sqrt(ell * T) for ell, samples in zip(ELLS, found, strict=True)]
-        scaled[method] = [Quantile(v, 1 - DELTA) for v in values]
-        ells[name] = math.ceil((np.quantile(values, 1 - DELTA) / TARGET) ** 2 / T)
-        fresh = run.untyped_sweep(
-            errors, [{"plant": plant, "design": design_for(plant, R, ells[name], burn_in=101)}], 60
-        )
-        met[name] = share(fresh[0][method] <= TARGET)
-    burn_ins = (2, 10, 40, prescribed_burn_in(SLOW, 2, 4, 52, DELTA))
-    early = run.untyped_sweep(
-        errors, [{"plant": SLOW, "design": design_for(SLOW, 2, 4, burn_in=L)} for L in burn_ins], 100
+def _inflation(run: Runner) -> Inflation:
+    r = 2
+    ell = 4
+    plants = [ARSystem([1.0], [SLOW_POLE], sigma) for sigma in SIGMAS]
+    short = run.sweep([job(method_errors, p, design_for(p, r, ell, burn_in=SHORT_BURN_IN)) for p in plants], TRIALS)
+    full = run.sweep([job(method_errors, p, settled(p, r, ell)) for p in plants], TRIALS)
+    inflation = Inflation([], [])
+    for early, late in zip(short, full, strict=True):
+        inflation.minimax.append(geometric_mean(_minimax_eps1(early) / _minimax_eps1(late)))
+        inflation.ols.append(geometric_mean(_ols_eps1(early) / _ols_eps1(late)))
+    return inflation
+
+
+def measure(run: Runner) -> Measurements:
+    """Find the four sizes, and run each of them."""
+    plant = reference()
+    constants = fitted_constants(run)
+    results = run.sweep([job(method_errors, plant, settled(plant, R, ell)) for ell in ELLS], TRIALS)
+    minimax = []
+    ols = []
+    for ell, errors in zip(ELLS, results, strict=True):
+        minimax.append(Quantile(_minimax_eps1(errors) * math.sqrt(ell * T), 1 - DELTA))
+        ols.append(Quantile(_ols_eps1(errors) * math.sqrt(ell * T), 1 - DELTA))
+    ells = [prescribed_ell(UNIT_CONSTANTS), prescribed_ell(constants), measured_ell(minimax), measured_ell(ols)]
+    return Measurements(constants, minimax, ols, _sizes(run, ells), _inflation(run))
+
+
+def answer(data: Measurements) -> str:
+    """The constants, the four sizes, and the burn-in."""
+    sizes = data.sizes
+    inflation = data.inflation
+    return (
+        f"C₁ = {data.constants.eps1:.4f} and C₂ = {data.constants.eps2:.4f} suffice on the plants that Theorem 3.1 was "
+        "tested on. On this plant C′ sets no floor that we can see: the 90% quantile of ε₁·√(ℓT) is "
+        f"{show(data.minimax[0], '.1f')} at ℓ = 1 and {show(data.minimax[-1], '.1f')} at ℓ = 10⁹.\n\n"
+        f"The corrected theorem asks for {sizes.unit_constant.rollouts:.1e} rollouts with C₁ = 1, and "
+        f"{sizes.fitted_constant.rollouts:.1e} with the fitted C₁. Run at those very sizes, Algorithm 1 has a 90% "
+        f"quantile of ε₁ of {sizes.unit_constant.quantile.value:.1e} and {sizes.fitted_constant.quantile.value:.1e}. "
+        f"To meet the target it takes {sizes.minimax.rollouts:,} rollouts, and least squares {sizes.ols.rollouts:,}. "
+        f"Fresh runs of those sizes meet it in a share {show(sizes.minimax.met)} and {show(sizes.ols.met)} of trials."
+        "\n\n"
+        f"Algorithm 1 needs its burn-in when the noise is small. With a pole at {SLOW_POLE} and r = 2, a burn-in of "
+        f"{SHORT_BURN_IN} steps multiplies its ε₁ by {show(inflation.minimax[-1], '.1f')} at σ = 1, and by "
+        f"{show(inflation.minimax[0], '.0f')} at σ = 10⁻⁴. For least squares the factor is {span(inflation.ols, '.1f')}"
+        ", since its regression is exact from rest for a plant within r taps."
     )
-    return {
-        "C": C,
-        "scaled": scaled,
-        "ell": ells,
-        "rollouts": {name: design_for(plant, R, ell).rollouts for name, ell in ells.items()},
-        "met": met,
-        "burn-ins": burn_ins,
-        "by burn-in": [geometric_mean(samples["minimax"]) for samples in early],
-    }
 
 
 QUESTION = Question(
     id="cost",
     title="What are C and C′, and what does an accuracy cost?",
     place=-2,
-    setting=(
-        f"The target is ε₁ ≤ {TARGET} with probability 0.9, for g* = (1, 0.5), h* = (0.5, −0.2), σ = 1, r = {R} and c "
-        "= 26."
-    ),
+    setting=f"The target is ε₁ ≤ {TARGET} with probability 0.9, for g* = (1, 0.5), h* = (0.5, −0.2), σ = 1, r = {R} "
+    f"and c = {USUAL_C}.",
     measure=measure,
-    answer=lambda d: (
-        f"C = {d['C']:.3f} suffices. C′ sets no floor that we can see: the 90% quantile of ε₁·√(ℓT) is "
-        f"{show(d['scaled']['minimax'][0], '.1f')} at ℓ = 1 and {show(d['scaled']['minimax'][-1], '.1f')} at ℓ = "
-        f"{ELLS[-1]} = 2r. The corrected theorem asks for {d['rollouts']['theorem, C = 1']:.1e} rollouts with C = 1 "
-        f"and {d['rollouts']['theorem, fitted C']:.1e} with the fitted C. Algorithm 1 takes "
-        f"{d['rollouts']['Algorithm 1']:,} and least squares {d['rollouts']['least squares']:,}; fresh runs of those "
-        f"sizes meet the target in a share {span(list(d['met'].values()))} of trials. A plant within r taps needs no "
-        "burn-in beyond its lags, since the regression is exact from rest: with a pole at 0.95, ε₁ is "
-        f"{show(d['by burn-in'][0], '.3f')} after 2 steps and {show(d['by burn-in'][-1], '.3f')} after the prescribed "
-        f"{d['burn-ins'][-1]}."
-    ),
+    answer=answer,
 )

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from repro.studies.guarantee import CORRECTED, Case, Form, Trials, run_cases, unrolled_norm
+from repro.studies.guarantee import CORRECTED, LOUD, Case, Form, Trials, fit_constants, run_cases, unrolled_norm
 from repro.studies.plants import reference
-from repro.sweeps.intervals import Mean, exponent, geometric_mean
+from repro.sweeps.intervals import Mean, Share, exponent, geometric_mean, share
 from repro.sweeps.runner import Runner
 from repro.systems.autoregressive import ARSystem
 
@@ -16,6 +16,7 @@ ELLS = (2, 2 * 10**3, 2 * 10**6, 2 * 10**9)
 SCALES = (1e-4, 1e-2, 1.0, 1e2, 1e4)
 POLE_RADII = (0.9, 0.97, 0.99, 0.997)
 TRIALS = 40
+PURE_NOISE = ARSystem([0.0], [0.0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,16 +35,27 @@ class Family:
         """The C₂ that a typical run of each member needs."""
         return [geometric_mean(member.eps2 / member.bounds(form=form).eps2) for member in self.members]
 
-    def growth(self, form: Form = CORRECTED) -> tuple[Mean, Mean]:
-        """The exponents with which C₁ and C₂ must grow. No choice of constants changes them."""
-        return exponent(self.sizes, self.needed_for_eps1(form)), exponent(self.sizes, self.needed_for_eps2(form))
+    def growth_of_eps1(self, form: Form = CORRECTED) -> Mean:
+        """The exponent with which C₁ must grow. No choice of the constant changes it."""
+        return exponent(self.sizes, self.needed_for_eps1(form))
+
+    def growth_of_eps2(self, form: Form = CORRECTED) -> Mean:
+        """The exponent with which C₂ must grow."""
+        return exponent(self.sizes, self.needed_for_eps2(form))
+
+    def eps1_failures(self, form: Form = CORRECTED) -> Share:
+        """How often ε₁ passes its bound in the last member, when C₁ is fitted afresh on the first."""
+        constants = fit_constants(self.members[:1], form)
+        last = self.members[-1]
+        return share(last.eps1 > last.bounds(constants, form).eps1)
 
 
 class Families(NamedTuple):
-    """One family for each quantity in the bounds."""
+    """A family for each quantity in the bounds. The two bounds are tight in r on different plants."""
 
     ell: Family
-    r: Family
+    r_for_eps1: Family
+    r_for_eps2: Family
     c: Family
     sigma: Family
     unrolled: Family
@@ -55,20 +67,25 @@ def along_ell(run: Runner) -> Family:
     return Family("ℓ", ELLS, run_cases(run, cases, 3 * TRIALS))
 
 
-def along_r(run: Runner) -> Family:
-    """Longer filters, with T = 26r. Errors vary less as r grows, so fewer trials do."""
-    orders = (4, 8, 16, 32)[: run.pick(2, 3, 4, 4)]
-    cases = [Case(reference(), r, HUGE_ELL) for r in orders]
-    trials = (480, 60, 80, 12)[: len(orders)]
-    return Family("r", orders, run_cases(run, cases, trials))
+def along_r_for_eps1(run: Runner) -> Family:
+    """Longer filters, with T = 26r, for a plant on which ε₁ is near its worst."""
+    orders = (2, 4, 8, 16)
+    cases = [Case(LOUD, r, HUGE_ELL) for r in orders]
+    return Family("r", orders, run_cases(run, cases, (1000, 100, 60, 240)))
+
+
+def along_r_for_eps2(run: Runner) -> Family:
+    """Longer filters for pure noise, where no input helps to learn h."""
+    orders = (4, 8, 16)
+    cases = [Case(PURE_NOISE, r, HUGE_ELL) for r in orders]
+    return Family("r", orders, run_cases(run, cases, (500, 30, 70)))
 
 
 def along_c(run: Runner) -> Family:
     """More frequencies and longer rollouts for the same filter."""
-    sizes = (26, 52, 104, 208, 416)[: run.pick(3, 4, 4, 5)]
-    cases = [Case(reference(), r=2, ell=HUGE_ELL, c=c) for c in sizes]
-    trials = (400, 60, 40, 80, 12)[: len(sizes)]
-    return Family("c", sizes, run_cases(run, cases, trials))
+    sizes = (26, 52, 104)
+    cases = [Case(LOUD, r=2, ell=HUGE_ELL, c=c) for c in sizes]
+    return Family("c", sizes, run_cases(run, cases, (1000, 100, 500)))
 
 
 def along_sigma(run: Runner) -> Family:
@@ -89,4 +106,11 @@ def along_unrolled_norm(run: Runner) -> Family:
 
 def all_families(run: Runner) -> Families:
     """Run every family."""
-    return Families(along_ell(run), along_r(run), along_c(run), along_sigma(run), along_unrolled_norm(run))
+    return Families(
+        ell=along_ell(run),
+        r_for_eps1=along_r_for_eps1(run),
+        r_for_eps2=along_r_for_eps2(run),
+        c=along_c(run),
+        sigma=along_sigma(run),
+        unrolled=along_unrolled_norm(run),
+    )

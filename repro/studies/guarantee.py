@@ -9,7 +9,7 @@ import numpy as np
 
 from repro.algorithm1.design import Design
 from repro.arrays import Floats
-from repro.studies.plants import reference, resonant
+from repro.studies.plants import resonant
 from repro.studies.trials import design_for, method_errors, method_filters
 from repro.sweeps.intervals import Mean, Quantile, Share, geometric_mean, share
 from repro.sweeps.job import job
@@ -26,8 +26,12 @@ MARGIN = 1.25
 LEVEL = 1 - DELTA / 2
 # The least even c above 8π.
 USUAL_C = 26
-TRAINING_TRIALS = 200
+TRAINING_TRIALS = 600
+# With this many trials, one failure still leaves the whole interval of a probability under δ.
+FEWEST_TRIALS = 130
 PRINTED_TRIALS = 24
+# A delay whose input drowns the noise.
+LOUD = ARSystem([0.0, 1000.0], [0.0])
 
 
 class Bounds(NamedTuple):
@@ -162,8 +166,8 @@ def run_cases(run: Runner, cases: Sequence[Case], trials: int | Sequence[int], d
 
 
 def training(run: Runner) -> list[Trials]:
-    """Three small plants with σ = 1, at r = ℓ = 2 and c = 26."""
-    plants = [ARSystem([0.0], [0.0]), ARSystem([1.0], [0.0]), reference()]
+    """Three plants with σ = 1 and no feedback, at r = ℓ = 2 and c = 26. Their g*/σ is 0, about 1, and 1000."""
+    plants = [ARSystem([0.0], [0.0]), ARSystem([0.5, 0.5], [0.0]), LOUD]
     return run_cases(run, [Case(plant, r=2, ell=2) for plant in plants], TRAINING_TRIALS)
 
 
@@ -193,10 +197,16 @@ def held_out_cases(r: int) -> Mapping[str, Case]:
     }
 
 
-def held_out(run: Runner, delta: float = DELTA, trials: int = 200) -> dict[str, Trials]:
-    """Algorithm 1 on the held-out plants. With 200 trials, three failures still leave the whole interval under δ."""
+def held_out(run: Runner, delta: float = DELTA, trials: int = TRAINING_TRIALS) -> dict[str, Trials]:
+    """Algorithm 1 on the held-out plants. Those with long rollouts are costly and far from failing, so get fewer."""
     cases = held_out_cases(r=20)
-    return dict(zip(cases, run_cases(run, list(cases.values()), trials, delta), strict=True))
+    counts = []
+    for case in cases.values():
+        if case.r * case.c > 2 * USUAL_C or case.ell > 2:
+            counts.append(FEWEST_TRIALS)
+        else:
+            counts.append(trials)
+    return dict(zip(cases, run_cases(run, list(cases.values()), counts, delta), strict=True))
 
 
 def expected_loss(estimate: ARSystem, plant: ARSystem, x: Floats) -> float:

@@ -12,7 +12,7 @@ from repro.sweeps.job import job
 from repro.sweeps.runner import Runner
 from repro.systems.autoregressive import ARSystem
 
-# The smallest sizes that the theorem allows make Λ² smallest, and so the constants needed largest.
+# Small sizes make Λ² smallest, and so the constants needed largest.
 R = 2
 ELL = 2
 # Two reflection coefficients, the direction of g*, and log₁₀(‖g*‖/σ).
@@ -58,7 +58,14 @@ def search(rng: np.random.Generator, bound: Literal["eps1", "eps2"], evaluations
 
 def worst_plants(run: Runner, delta: float = DELTA) -> WorstPlants:
     """Search once for each bound, then run the plants found afresh, so that the search's luck is not counted."""
-    evaluations = run.pick(20, 80, 250, 600)
+    evaluations = run.pick(20, 60, 200, 600)
     points = run.once([job(search, "eps1", evaluations, delta), job(search, "eps2", evaluations, delta)])
     cases = [Case(plant_at(point), R, ELL) for point in points]
     return WorstPlants(*run_cases(run, cases, FRESH_TRIALS, delta))
+
+
+def in_words(plant: ARSystem) -> str:
+    """A plant of the search box, for prose."""
+    g = ", ".join(f"{tap:.3g}" for tap in plant.g)
+    h = ", ".join(f"{tap + 0.0:.2f}" for tap in np.round(plant.h, 2))
+    return f"g*/σ = ({g}) and h* = ({h})"

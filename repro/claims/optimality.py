@@ -1,0 +1,246 @@
+"""The remark after Theorem 3.1, and the abstract: the dependence on ℓ, T and r is optimal.
+
+The two lower bounds hold for every estimator and for every choice of inputs with |x| ≤ 1. In both, n
+counts the outputs that the estimator sees. They are derived in docs/derivations.md.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from repro.algorithm1.design import Design
+from repro.arrays import Floats
+from repro.claims.checks import Check, at_least, at_most, within
+from repro.claims.claim import Claim
+from repro.studies import more_frequencies
+from repro.studies.families import Family, along_ell, along_r_for_eps1, along_r_for_eps2
+from repro.studies.guarantee import DELTA, LEVEL, MARGIN, USUAL_C, Case, log_factor
+from repro.studies.more_frequencies import Curves, curves_in_c
+from repro.studies.trials import design_for, method_errors
+from repro.sweeps.intervals import Mean, Share, exponent, geometric_mean, share, show, span
+from repro.sweeps.job import job
+from repro.sweeps.runner import Runner
+from repro.systems.autoregressive import ARSystem
+from repro.systems.errors import prediction_error
+
+RATE_TOLERANCE = 0.025
+# Well under the power ¼, let alone the ½ that the paper expects least squares to lose.
+MOST_GROWTH = 1 / 7
+HARD_CASE = Case(ARSystem([0.0], [0.0]), r=2, ell=2)
+HARD_TRIALS = 200
+
+
+def outputs_seen(r: int, ell: int, c: int) -> int:
+    """n for Algorithm 1: T + r outputs from each of its ℓ·(2T + 2) rollouts."""
+    T = c * r
+    return ell * (2 * T + 2) * (T + r)
+
+
+def eps1_floor(sigma: float, r: int, n: int) -> float:
+    """On some plant with h* = 0, any estimator has ε₁ ≥ (σ/3)·√(r/n) with probability over ½."""
+    return sigma * math.sqrt(r / n) / 3
+
+
+def eps2_floor(sigma: float, r: int, n: int) -> float:
+    """On some plant with g* = 0 and ‖H*‖∞ ≤ ½, any estimator has ε₂ ≥ (σ/24)·√(r/n) with probability over ½."""
+    return sigma * math.sqrt(r / n) / 24
+
+
+def plant_hard_for_eps1(rng: np.random.Generator, r: int, n: int) -> ARSystem:
+    """A draw from the prior of the first bound, at σ = 1: g* ~ N(0, 8/n) tap by tap."""
+    return ARSystem(rng.normal(scale=math.sqrt(8 / n), size=r), [0.0])
+
+
+def plant_hard_for_eps2(rng: np.random.Generator, r: int, n: int) -> ARSystem:
+    """A draw from the prior of the second bound: h* is uniform in the ball of radius ½·√(r/n)."""
+    direction = rng.standard_normal(r)
+    radius = math.sqrt(r / n) / 2 * rng.uniform() ** (1 / r)
+    return ARSystem([0.0], radius * direction / np.linalg.norm(direction))
+
+
+class OverFloor(NamedTuple):
+    """An error divided by its lower bound, for three estimators. `guess` ignores the data and returns zero."""
+
+    minimax: float
+    ols: float
+    guess: float
+
+
+def eps1_over_floor(rng: np.random.Generator, design: Design, n: int) -> OverFloor:
+    """A trial on a plant from the first prior."""
+    plant = plant_hard_for_eps1(rng, design.r, n)
+    errors = method_errors(rng, plant, design)
+    guess = prediction_error(HARD_CASE.plant, plant)
+    floor = eps1_floor(1.0, design.r, n)
+    return OverFloor(errors.minimax.eps1 / floor, errors.ols.eps1 / floor, guess.eps1 / floor)
+
+
+def eps2_over_floor(rng: np.random.Generator, design: Design, n: int) -> OverFloor:
+    """A trial on a plant from the second prior."""
+    plant = plant_hard_for_eps2(rng, design.r, n)
+    errors = method_errors(rng, plant, design)
+    guess = prediction_error(HARD_CASE.plant, plant)
+    floor = eps2_floor(1.0, design.r, n)
+    return OverFloor(errors.minimax.eps2 / floor, errors.ols.eps2 / floor, guess.eps2 / floor)
+
+
+class Gaps(NamedTuple):
+    """Algorithm 1's errors divided by their lower bounds, and Λ², for each member of a family."""
+
+    sizes: list[float]
+    eps1: list[Floats]
+    eps2: list[Floats]
+    logs: list[float]
+
+    @classmethod
+    def of(cls, family: Family) -> "Gaps":
+        """From the runs of a family."""
+        gaps = cls(list(family.sizes), [], [], [])
+        for member in family.members:
+            case = member.case
+            n = outputs_seen(case.r, case.ell, case.c)
+            sigma = float(case.plant.sigma)
+            gaps.eps1.append(member.eps1 / eps1_floor(sigma, case.r, n))
+            gaps.eps2.append(member.eps2 / eps2_floor(sigma, case.r, n))
+            gaps.logs.append(log_factor(case.ell, case.c * case.r) ** 2)
+        return gaps
+
+
+@dataclass(frozen=True, eq=False)
+class Measurements:
+    """The gaps to the lower bounds as ℓ, r and c grow, and the runs on plants from the two priors."""
+
+    in_ell: Gaps
+    eps1_in_r: Gaps
+    eps2_in_r: Gaps
+    in_c: Curves
+    hard_for_eps1: list[OverFloor]
+    hard_for_eps2: list[OverFloor]
+
+
+def measure(run: Runner) -> Measurements:
+    """The families are those of Theorem 3.1, so their runs are shared."""
+    design = design_for(HARD_CASE.plant, HARD_CASE.r, HARD_CASE.ell)
+    n = outputs_seen(HARD_CASE.r, HARD_CASE.ell, USUAL_C)
+    hard = run.sweep([job(eps1_over_floor, design, n), job(eps2_over_floor, design, n)], HARD_TRIALS)
+    return Measurements(
+        in_ell=Gaps.of(along_ell(run)),
+        eps1_in_r=Gaps.of(along_r_for_eps1(run)),
+        eps2_in_r=Gaps.of(along_r_for_eps2(run)),
+        in_c=curves_in_c(run, 1.0),
+        hard_for_eps1=hard[0],
+        hard_for_eps2=hard[1],
+    )
+
+
+def gaps_in_c(curves: Curves, errors: list[Mean]) -> list[Mean]:
+    """One method's values of ε₁·√(ℓT)/σ from `curves`, as multiples of the lower bound."""
+    r = more_frequencies.R
+    ell = more_frequencies.ELL
+    gaps = []
+    for c, error in zip(curves.sizes, errors, strict=True):
+        floor = eps1_floor(1.0, r, outputs_seen(r, ell, c))
+        gaps.append(error.times(1 / (floor * math.sqrt(ell * c * r))))
+    return gaps
+
+
+def growth_in_ell(gaps: Gaps, power: float = 0.0) -> list[Mean]:
+    """The exponents in ℓ of both gaps, if the lower bounds were multiplied by ℓ^power."""
+    growth = []
+    for ratios in (gaps.eps1, gaps.eps2):
+        typical = [geometric_mean(each / ell**power) for ell, each in zip(gaps.sizes, ratios, strict=True)]
+        growth.append(exponent(gaps.sizes, typical))
+    return growth
+
+
+def _beyond_logs(gaps: Gaps, ratios: list[Floats], power: float) -> list[Floats]:
+    return [each / (log * r**power) for r, log, each in zip(gaps.sizes, gaps.logs, ratios, strict=True)]
+
+
+def eps1_outgrows(gaps: Gaps, power: float = 0.0) -> Share:
+    """How often the gap over Λ² at the largest r passes a multiple that was fitted at the smallest."""
+    ratios = _beyond_logs(gaps, gaps.eps1, power)
+    return share(ratios[-1] > MARGIN * np.quantile(ratios[0], LEVEL))
+
+
+def eps2_growth(gaps: Gaps, power: float = 0.0) -> Mean:
+    """The exponent in r of the gap over Λ²."""
+    return exponent(gaps.sizes, [geometric_mean(each) for each in _beyond_logs(gaps, gaps.eps2, power)])
+
+
+def above_floor(data: Measurements, factor: float = 1.0) -> list[Share]:
+    """For each bound and estimator, how often the error is at least `factor` times the lower bound."""
+    ratios = np.column_stack([data.hard_for_eps1, data.hard_for_eps2])
+    return [share(column >= factor) for column in ratios.T]
+
+
+def judge(data: Measurements, ell_power: float = 0.0, r_power: float = 0.0, factor: float = 1.0) -> list[Check]:
+    """The lower bounds are multiplied by factor·ℓ^ell_power·r^r_power."""
+    in_ell = growth_in_ell(data.in_ell, ell_power)
+    failures = eps1_outgrows(data.eps1_in_r, r_power)
+    in_r = eps2_growth(data.eps2_in_r, r_power)
+    return [
+        within("printed", "exponent in ℓ of each error over its lower bound", in_ell, -RATE_TOLERANCE, RATE_TOLERANCE),
+        at_most("printed", "ε₁ over its lower bound outgrows Λ² from r = 2 to 16", failures, DELTA),
+        at_most("printed", "exponent in r of ε₂ over its lower bound and Λ²", in_r, MOST_GROWTH),
+        at_least("supporting", "three estimators are above the lower bounds", above_floor(data, factor), 0.5),
+    ]
+
+
+def evidence(data: Measurements) -> str:
+    """What is optimal, and what is not."""
+    first, second = growth_in_ell(data.in_ell)
+    eps1_gaps = [geometric_mean(each) for each in data.eps1_in_r.eps1]
+    eps2_gaps = [geometric_mean(each) for each in data.eps2_in_r.eps2]
+    curves = data.in_c
+    minimax = exponent(curves.sizes, gaps_in_c(curves, curves.minimax))
+    ols = exponent(curves.sizes, gaps_in_c(curves, curves.ols))
+    return (
+        f"Over nine decades of ℓ, Algorithm 1's ε₁ over its lower bound has exponent {show(first, '.3f')}, and ε₂ has "
+        f"{show(second, '.3f')}. At c = 26 and r up to 16, a typical ε₁ is {span(eps1_gaps, '.0f')} times its lower "
+        f"bound on a delay, and a typical ε₂ is {span(eps2_gaps, '.0f')} times its own on pure noise. On plants drawn "
+        "as in the proof, Algorithm 1, least squares and a guess of zero are above the bounds in a share "
+        f"{span(above_floor(data))} of runs.\n\n"
+        "The rate is not optimal if T grows at a fixed r, which makes c grow. On one plant, Algorithm 1's ε₁ over the "
+        f"lower bound then has exponent {show(minimax)} in c, against {show(ols)} for least squares on the same "
+        "rollouts. Nothing here shows that the logarithms, the factor ‖H*_unr‖∞ or the Ω(r²) rollouts are needed: the "
+        "lower bounds count outputs, however they are cut into rollouts. They do not count the outputs of the burn-in, "
+        "which Algorithm 1 throws away."
+    )
+
+
+def tightness(data: Measurements) -> str:
+    """The gap at the largest r."""
+    gap = geometric_mean(data.eps1_in_r.eps1[-1])
+    return f"for a fixed c, up to logarithms; on a delay at r = 16, ε₁ is {gap.value:.0f} times the lower bound"
+
+
+CLAIM = Claim(
+    id="optimality",
+    title="§3: the rate is optimal",
+    place=(3, 1, 3),
+    later_number="The abstract, and the remark after (3.10)",
+    statement="The dependence 1/√(ℓT) on ℓ, T and r is expected to be optimal, since there are O(r) parameters and "
+    "O(ℓTr) samples. That count takes c as a constant, and so does this verdict.",
+    expected=("holds", None),
+    correction="Take any estimator that sees n ≥ r² outputs, with r ≥ 2, and any inputs with |x| ≤ 1, even adaptive "
+    "ones. Each bound below holds with probability over ½ on some plant of r taps with ‖H*‖∞ ≤ ½. Algorithm 1 sees "
+    "about 2cℓTr outputs. So the corrected Theorem 3.1 meets the bound on ε₂ up to logarithms, and that on ε₁ up to "
+    "logarithms and √c.",
+    correction_math=(
+        r"\varepsilon_1 \ge \frac{\sigma}{3}\sqrt{\frac{r}{n}}, \qquad "
+        r"\varepsilon_2 \ge \frac{\sigma}{24}\sqrt{\frac{r}{n}}",
+    ),
+    derivation="lower-bounds-for-every-estimator",
+    measure=measure,
+    judge=judge,
+    planted={
+        "a best rate of ℓ^−0.55": {"ell_power": -0.05},
+        "a best rate smaller by r^¼": {"r_power": -0.25},
+        "lower bounds 20 times as high": {"factor": 20.0},
+    },
+    evidence=evidence,
+    tightness=tightness,
+)
