@@ -1,40 +1,73 @@
 """Lemma 5.3: the χ² tail bound of Laurent and Massart."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import stats
 
+from repro.arrays import Floats
 from repro.claims.checks import Check, at_most
 from repro.claims.claim import Claim
-from repro.sweeps.runner import Data, Runner
+from repro.sweeps.runner import Runner
 
-DIMENSIONS = np.array([1, 2, 10, 100, 10_000, 1_000_000])
-T = np.r_[0, np.geomspace(1e-3, 500, 120)]
-
-
-def ratios(linear: float = 2.0) -> np.ndarray:
-    """The exact tail over e^(−t), for each dimension and t."""
-    d = DIMENSIONS[:, None]
-    return np.asarray(np.exp(stats.chi2.logsf(d + 2 * np.sqrt(d * T) + linear * T, d) + T))
+DIMENSIONS = (1, 2, 10, 100, 10_000, 1_000_000)
+EXPONENTS = np.geomspace(1e-3, 500, 120)  # the lemma's t
 
 
-def measure(run: Runner) -> Data:
-    return {"ratios": ratios()}
+def threshold(d: int, t: Floats, root: float = 2.0, linear: float = 2.0) -> Floats:
+    """The level in (69): d + 2√(dt) + 2t."""
+    return d + root * np.sqrt(d * t) + linear * t
 
 
-def judge(data: Data, linear: float | None = None) -> list[Check]:
-    found = data["ratios"] if linear is None else ratios(linear)
-    return [at_most("printed", "exact tail / bound, d up to 1e6, t up to 500", found.max(), 1)]
+def tail_bound(t: Floats) -> Floats:
+    """The right side of (69): e^(−t)."""
+    return np.exp(-t)
+
+
+class Tails(NamedTuple):
+    """The exact tail over its bound, with a row for each dimension and a column for each t."""
+
+    ratios: Floats
+
+
+def exact_tails(root: float = 2.0, linear: float = 2.0) -> Tails:
+    """The χ² law is known, so nothing is simulated."""
+    tails = [stats.chi2.sf(threshold(d, EXPONENTS, root, linear), d) for d in DIMENSIONS]
+    return Tails(np.array(tails) / tail_bound(EXPONENTS))
+
+
+def measure(run: Runner) -> Tails:
+    return exact_tails()
+
+
+def judge(tails: Tails, **wrong_coefficients: float) -> list[Check]:
+    if wrong_coefficients:
+        tails = exact_tails(**wrong_coefficients)
+    return [at_most("printed", "exact tail / bound", tails.ratios.max(), 1)]
+
+
+def evidence(tails: Tails) -> str:
+    return (
+        f"The exact tail is under the bound at {tails.ratios.size} points, with d from 1 to {DIMENSIONS[-1]:,} and t "
+        f"from {EXPONENTS[0]:g} to {EXPONENTS[-1]:g}. Halve either factor 2, and it is not."
+    )
+
+
+def tightness(tails: Tails) -> str:
+    return f"the tail reaches {tails.ratios.max():.2f} of the bound"
 
 
 CLAIM = Claim(
     id="lemma-5.3",
     title="Lemma 5.3: the χ² tail",
     place=(5, 3),
-    statement="A χ² variable of d degrees exceeds d + 2√(dt) + 2t with probability at most e^(−t).",
+    later_number="Lemma A.3",
+    statement="For a standard Gaussian vector x of dimension d, and t ≥ 0:",
+    statement_math=(r"\mathbb{P}\left(\Vert x\Vert^2 \ge d + 2\sqrt{dt} + 2t\right) \le e^{-t}",),
     expected=("holds", None),
     measure=measure,
     judge=judge,
-    planted={"t for 2t": {"linear": 1.0}},
-    evidence=lambda d: f"Exact tails at {d['ratios'].size} points, for d from 1 to a million and t from 0 to 500.",
-    tightness=lambda d: f"the tail reaches {d['ratios'].max():.2f} of the bound",
+    planted={"√(dt) for 2√(dt)": {"root": 1.0}, "t for 2t": {"linear": 1.0}},
+    evidence=evidence,
+    tightness=tightness,
 )

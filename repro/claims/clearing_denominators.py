@@ -1,66 +1,141 @@
 """Section 5.3: from the tested frequencies to all of them, (119) to (122)."""
 
-import itertools
+from typing import NamedTuple
 
 import numpy as np
 
+from repro.arrays import Floats
 from repro.claims.checks import Check, at_most
 from repro.claims.claim import Claim
-from repro.studies.proof_chain import measure_chain
-from repro.sweeps.intervals import geometric_mean
-from repro.sweeps.runner import Data, Runner
+from repro.studies.box_search import PLANTS_SEARCHED, Worst
+from repro.studies.guarantee import USUAL_C, feedback_factor, unrolled_norm
+from repro.studies.proof_bounds import interpolation_factor
+from repro.studies.proof_chain import CASES, CASES_TRIED, Chain, link_ratios, measure_chains, search_links
+from repro.sweeps.intervals import geometric_mean, span
+from repro.sweeps.job import job
+from repro.sweeps.runner import Runner
 from repro.systems.autoregressive import ARSystem, evaluate
-from repro.systems.errors import error_filters
+from repro.systems.errors import error_filters, prediction_error
 from repro.systems.norms import hinf_norm
 
-STEPS = ("error", "unrolled", "interpolated", "cleared")
+ROUNDING = 1e-6  # H∞ norms come from a search for the peak
 
 
-def measure(run: Runner) -> Data:
-    # A delay of T = 26 steps looks like no delay at all on the 26 tested frequencies.
-    aliased = error_filters(ARSystem([1.0], [0.0]), ARSystem(np.eye(27)[26], [0.0]))[0]
-    # This filter is wrong but has the plant's response, so ε = 0; (121) has H where H* belongs.
-    g, h, g_true = np.array([1.0, -0.5]), np.array([0.5, 0.0]), np.array([1.0, 0.0])
-    printed = np.convolve(g - g_true, np.r_[1, -h]) + np.convolve(np.r_[0, h], g_true)
-    return {
-        "chain": measure_chain(run)[1],
-        "on the grid": np.abs(evaluate(aliased, 2 * np.pi * np.arange(26) / 26)).max(),
-        "anywhere": hinf_norm(aliased),
-        "(121)": hinf_norm(printed),
-        "eps": hinf_norm(error_filters(ARSystem(g, h), ARSystem(g_true, [0.0]))[0]),
-    }
+def printed_numerator(estimate: ARSystem, plant: ARSystem) -> Floats:
+    """The polynomial in (121) as printed: (G − G*)(1 − z⁻¹H) + z⁻¹(H − H*)G*. All four filters have one length."""
+    first = np.convolve(estimate.g - plant.g, np.r_[1, -estimate.h])
+    second = np.convolve(np.r_[0, estimate.h - plant.h], plant.g)
+    return first + second
 
 
-def judge(data: Data, factor: float = 1.0) -> list[Check]:
-    ratios = [(data["chain"][a] / data["chain"][b]).max() / factor for a, b in itertools.pairwise(STEPS)]
+class Aliasing(NamedTuple):
+    """The largest error at the tested frequencies, and on the whole circle."""
+
+    on_grid: float
+    anywhere: float
+
+
+class Clearing(NamedTuple):
+    """The experiments of each case, the two counterexamples, and the search's result."""
+
+    chains: dict[str, list[Chain]]
+    aliasing: Aliasing
+    printed_side: float  # of (121), for a filter whose ε is `eps`
+    eps: float
+    worst: Worst
+
+
+def aliasing(T: int) -> Aliasing:
+    """A delay of T steps looks like no delay at all on the T tested frequencies."""
+    delayed = ARSystem(np.eye(T + 1)[T], [0.0])
+    error = error_filters(ARSystem([1.0], [0.0]), delayed)[0]
+    on_grid = np.abs(evaluate(error, 2 * np.pi * np.arange(T) / T)).max()
+    return Aliasing(float(on_grid), hinf_norm(error))
+
+
+def measure(run: Runner) -> Clearing:
+    plant = ARSystem([1.0, 0.0], [0.0, 0.0])
+    # Its coefficients are wrong, but it has the plant's response, so ε = 0.
+    estimate = ARSystem([1.0, -0.5], [0.5, 0.0])
+    return Clearing(
+        chains=measure_chains(run),
+        aliasing=aliasing(USUAL_C),
+        printed_side=hinf_norm(printed_numerator(estimate, plant)),
+        eps=prediction_error(estimate, plant).eps1,
+        worst=run.once([job(search_links, "error", "cleared")])[0],
+    )
+
+
+def judge(
+    data: Clearing, unrolled: float = 1.0, interpolation: float = 1.0, feedback: float = 1.0, scale: float = 1.0
+) -> list[Check]:
+    """The first three arguments are the powers of the factors in (122), and `scale` multiplies their product."""
+    dividing = []
+    interpolating = []
+    clearing = []
+    for name, chains in data.chains.items():
+        case = CASES[name]
+        dividing.append(link_ratios(chains, "error", "unrolled").max() * unrolled_norm(case.plant) ** (1 - unrolled))
+        interpolating.append(
+            link_ratios(chains, "unrolled", "interpolated").max() * interpolation_factor(case.c) ** (1 - interpolation)
+        )
+        clearing.append(
+            link_ratios(chains, "interpolated", "cleared").max() * feedback_factor(case.plant) ** (1 - feedback)
+        )
+    allowed = interpolation_factor(USUAL_C) * data.eps
     return [
-        at_most(
-            "printed",
-            "supremum of the error for a plant longer than r",
-            data["anywhere"],
-            2 * data["on the grid"],
-        ),
-        at_most("printed", "left side of (121) when ε = 0", data["(121)"], 2 * data["eps"]),
-        at_most("corrected", "largest ratio of a step's two sides", ratios, 1 + 1e-9),
+        at_most("printed", "left side of (121) when ε = 0", data.printed_side, allowed + ROUNDING),
+        at_most("corrected", "(120): largest left side / right side", clearing, 1 + ROUNDING),
+        at_most("corrected", "(121): largest left side / right side", interpolating, 1 + ROUNDING),
+        at_most("corrected", "(122): largest ε₁ / (‖H*_unr‖∞·‖numerator‖∞)", dividing, 1 + ROUNDING),
+        at_most("corrected", "largest ε₁ in the search / its bound", data.worst.value / scale, 1),
     ]
+
+
+def evidence(data: Clearing) -> str:
+    return (
+        f"A filter with the plant's own response has ε = 0, yet the left side of (121) as printed is "
+        f"{data.printed_side:.2f}. The bound on the degree needs a short plant: with r = 1 and c = {USUAL_C}, one that "
+        f"delays by {USUAL_C} more steps has error {data.aliasing.on_grid:.0e} at every tested frequency and "
+        f"{data.aliasing.anywhere:.0f} between them. The corrected steps were tried with {CASES_TRIED}. Each step "
+        "fails without its factor."
+    )
+
+
+def worst_case(data: Clearing) -> str:
+    return (
+        f"In {data.worst.tried} runs chosen by an optimiser, over {PLANTS_SEARCHED}, ε₁ reached "
+        f"{data.worst.value:.2f} of the bound (122)."
+    )
+
+
+def tightness(data: Clearing) -> str:
+    losses = [geometric_mean(1 / link_ratios(chains, "error", "cleared")) for chains in data.chains.values()]
+    return f"loses a factor of {span(losses, '.1f')} on the plants tried"
 
 
 CLAIM = Claim(
     id="section-5.3",
     title="§5.3: clearing denominators",
     place=(5, 6, 1),
+    later_number="§A.3",
     statement="The error times 1 − z⁻¹H* is a polynomial of degree at most 2r, so its values at the cr tested "
     "frequencies bound it everywhere.",
     expected=("fails", "holds"),
-    fault="missing hypothesis",
-    correction="Require that g* and h* have at most r taps, and write H* for H in (121).",
-    consequence="It needs the same hypothesis.",
+    fault="misprint",
+    correction="Write H* for H in (121). The degree is at most 2r when g* and h* have at most r taps. The paper asks "
+    "in words for an r that captures most of the response; that condition is counted under Theorem 3.1.",
+    derivation="from-the-grid-to-the-circle",
+    worst_case=worst_case,
+    consequence="Unaffected by the misprint.",
     measure=measure,
     judge=judge,
-    planted={"each step taken to gain a factor 2": {"factor": 0.5}},
-    evidence=lambda d: (
-        f"With r = 1 and c = 26, a plant that delays by 26 more steps has error {d['on the grid']:.0e} at "
-        f"every tested frequency and {d['anywhere']:.0f} between them."
-    ),
-    tightness=lambda d: f"loses a factor {geometric_mean(d['chain']['cleared'] / d['chain']['error']).value:.1f}",
+    planted={
+        "no ‖H*_unr‖∞": {"unrolled": 0.0},
+        "no 1 + 8π/c": {"interpolation": 0.0},
+        "no 1 + ‖H*‖∞": {"feedback": 0.0},
+        "a tenth of the bound": {"scale": 0.1},
+    },
+    evidence=evidence,
+    tightness=tightness,
 )

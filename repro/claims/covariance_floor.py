@@ -1,69 +1,115 @@
 """Lemma 5.7: the Gram matrix of a filter's shifts is bounded below by way of its inverse filter."""
 
+from typing import NamedTuple
+
 import numpy as np
-from scipy import linalg, optimize, signal
+from scipy import linalg
 
 from repro.arrays import Floats
 from repro.claims.checks import Check, at_least
 from repro.claims.claim import Claim
-from repro.sweeps.runner import Data, Runner
+from repro.studies.box_search import maximise
+from repro.sweeps.job import job
+from repro.sweeps.runner import Runner
 
 ORDERS = (2, 4, 8, 16, 32, 64, 128)
+SEARCHED_ORDERS = (2, 3, 5)
+EXAMPLE = (1.0, -0.5)
+TAP_RANGE = (-3.0, 3.0)
+ROUNDING = 1e-9
 
 
-def floor_and_K(g: Floats) -> tuple[float, float]:
-    """λ_min of Σ f(t−r : t−1)·f(t−r : t−1)ᵀ for F = 1/G, and K = (Σ|g|)²."""
-    f = signal.lfilter([1.0], g, np.eye(1, len(g))[0])
-    return float(linalg.svdvals(linalg.toeplitz(f, 0 * f))[-1] ** 2), float(np.abs(g).sum() ** 2)
+def tap_constant(g: Floats) -> float:
+    """The lemma's K = (Σ|g(t)|)², over the first r taps."""
+    return float(np.abs(g).sum() ** 2)
 
 
-def search(rng: np.random.Generator, r: int) -> Data:
-    """Minimise λ_min·K over g with g(0) = 1, keeping every point that the optimiser visits."""
-    visited: list[tuple[float, float]] = []
-
-    def objective(rest: Floats) -> float:
-        visited.append(floor_and_K(np.r_[1.0, rest]))
-        return visited[-1][0] * visited[-1][1]
-
-    for _ in range(4):
-        optimize.minimize(
-            objective,
-            rng.uniform(-2, 2, r - 1),
-            method="Nelder-Mead",
-            bounds=[(-3, 3)] * (r - 1),
-            options={"maxfev": 150},
-        )
-    return dict(zip(("floor", "K"), np.transpose(visited), strict=True))
+def floor_bound(K: Floats) -> Floats:
+    """The lemma's floor on the eigenvalues: 1/K²."""
+    return 1 / K**2
 
 
-def measure(run: Runner) -> Data:
-    found = run.untyped_once(search, [{"r": r} for r in (2, 3, 5)])
-    floors, K = np.transpose([floor_and_K(np.r_[1.0, -0.5, np.zeros(r - 2)]) for r in ORDERS])
-    return {
-        "example": {"floor": floors, "K": K},
-        "floor": np.concatenate([floors, *(s["floor"] for s in found)]),
-        "K": np.concatenate([K, *(s["K"] for s in found)]),
-    }
+def smallest_eigenvalue(g: Floats) -> float:
+    """λ_min of Σ f(t−r : t−1)·f(t−r : t−1)ᵀ, for F = 1/G and r = len(g).
+
+    That sum is Z_F·Z_Fᵀ for the triangular Toeplitz matrix Z_F, whose inverse is Z_G.
+    """
+    inverse = linalg.toeplitz(g, np.zeros_like(g))
+    return float(linalg.svdvals(inverse)[0] ** -2)
 
 
-def judge(data: Data, power: float = 1.0) -> list[Check]:
+class Filters(NamedTuple):
+    """λ_min and K of several filters."""
+
+    floor: Floats
+    K: Floats
+
+    @classmethod
+    def of(cls, filters: list[Floats]) -> "Filters":
+        return cls(np.array([smallest_eigenvalue(g) for g in filters]), np.array([tap_constant(g) for g in filters]))
+
+
+class Floors(NamedTuple):
+    """`EXAMPLE` at each of `ORDERS`, and every filter that was tried."""
+
+    example: Filters
+    tried: Filters
+
+
+def search(rng: np.random.Generator, r: int) -> Filters:
+    """Minimise λ_min·K over g with g(0) = 1, keeping every filter that the optimiser visits."""
+    visited: list[Floats] = []
+
+    def shortfall(later_taps: Floats) -> float:
+        g = np.r_[1.0, later_taps]
+        visited.append(g)
+        return -smallest_eigenvalue(g) * tap_constant(g)
+
+    maximise(rng, shortfall, [TAP_RANGE] * (r - 1), generations=40)
+    return Filters.of(visited)
+
+
+def measure(run: Runner) -> Floors:
+    example = Filters.of([np.pad(EXAMPLE, (0, r - len(EXAMPLE))) for r in ORDERS])
+    parts = [example, *run.once([job(search, r) for r in SEARCHED_ORDERS])]
+    tried = Filters(np.concatenate([part.floor for part in parts]), np.concatenate([part.K for part in parts]))
+    return Floors(example, tried)
+
+
+def judge(floors: Floors, power: float = 1.0) -> list[Check]:
+    K = floors.tried.K**power
     return [
-        at_least("printed", "smallest λ_min·K²", (data["floor"] * data["K"] ** (2 * power)).min(), 1 - 1e-9),
-        at_least("supporting", "smallest λ_min·K", (data["floor"] * data["K"] ** power).min(), 1 - 1e-9),
+        at_least("printed", "smallest λ_min·K²", (floors.tried.floor / floor_bound(K)).min(), 1 - ROUNDING),
+        at_least("supporting", "smallest λ_min·K", (floors.tried.floor * K).min(), 1 - ROUNDING),
     ]
+
+
+def evidence(floors: Floors) -> str:
+    return (
+        f"An optimiser visits {len(floors.tried.K):,} filters, and finds none below 1/K, let alone 1/K². K is a square "
+        "already, so the lemma's own argument gives 1/K."
+    )
+
+
+def tightness(floors: Floors) -> str:
+    example = floors.example
+    return f"loose by K: for g = (1, −0.5), λ_min = {example.floor[-1]:.4f} and 1/K = {1 / example.K[-1]:.4f}"
 
 
 CLAIM = Claim(
     id="lemma-5.7",
     title="Lemma 5.7: a floor on the covariance",
     place=(5, 7),
-    statement="If G = 1/F and K = (Σ|g|)², the Gram matrix of the shifts of f is at least I/K².",
+    later_number="Lemma A.7",
+    statement="Let f be a causal filter with f(0) = 1, and g the filter of G = 1/F.",
+    statement_math=(
+        r"\sum_{t=1}^{r} f(t-r:t-1) f(t-r:t-1)^\top \succeq \frac{1}{K^2} I_r,"
+        r" \qquad K = \left(\sum_{t=0}^{r-1} \vert g(t)\vert\right)^2",
+    ),
     expected=("holds", None),
     measure=measure,
     judge=judge,
     planted={"a fourth root of the right K": {"power": 0.25}},
-    evidence=lambda d: f"An optimiser visits {len(d['K'])} filters and finds none below 1/K, let alone 1/K².",
-    tightness=lambda d: (
-        f"loose by K: for g = (1, −0.5), λ_min = {d['example']['floor'][-1]:.4f}, 1/K = {1 / d['example']['K'][-1]:.4f}"
-    ),
+    evidence=evidence,
+    tightness=tightness,
 )

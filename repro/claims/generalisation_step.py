@@ -1,66 +1,103 @@
 """Section 5.2: the min-max solution does at least as well as the truth, and so is close to it."""
 
 import itertools
+from typing import NamedTuple
 
 import numpy as np
 
+from repro.arrays import Floats
 from repro.claims.checks import Check, at_most, near
 from repro.claims.claim import Claim
+from repro.studies.box_search import PLANTS_SEARCHED, Worst
 from repro.studies.guarantee import DELTA
-from repro.studies.proof_chain import LINKS, measure_chain
-from repro.sweeps.intervals import geometric_mean, share
-from repro.sweeps.runner import Data, Runner
+from repro.studies.proof_chain import CASES_TRIED, Chain, link_ratios, measure_chains, search_links
+from repro.sweeps.intervals import geometric_mean, share, span
+from repro.sweeps.job import job
+from repro.sweeps.runner import Runner
 
-STEPS = ("cleared", "weighted", "triangle", "optimal", "concentrated")
-
-
-def measure(run: Runner) -> Data:
-    chain = measure_chain(run)[1]
-    # The smallest case of (102): M = I, y = (0, 1) and h_LS = 0, so g_LS = 0; take (g, h) = (0, 1).
-    y, fitted, point = np.array([0.0, 1.0]), np.zeros(2), np.array([0.0, 1.0])
-    return {
-        "chain": chain,
-        "slack": {name: geometric_mean(chain[name] / chain[before]) for before, name in itertools.pairwise(LINKS)},
-        "total": {name: geometric_mean(chain[name] / chain["error"]) for name in LINKS},
-        "difference": ((point - y) ** 2).sum() - ((fitted - y) ** 2).sum(),
-        "quadratic form": ((point - fitted) ** 2).sum(),
-    }
+LINKS = ("cleared", "weighted", "triangle", "optimal", "concentrated")
+ROUNDING = 1e-9
 
 
-def judge(data: Data, factor: float = 1.0) -> list[Check]:
-    chain = data["chain"]
-    broken = [share(chain[before] > factor * chain[after]) for before, after in itertools.pairwise(STEPS)]
+def excess_residual(M: Floats, y: Floats, point: Floats, fit: Floats) -> float:
+    """The left side of (102), with L^(j) the squared residual that (100) defines."""
+    return float(np.sum((M.T @ point - y) ** 2) - np.sum((M.T @ fit - y) ** 2))
+
+
+def quadratic_form(M: Floats, point: Floats, fit: Floats) -> float:
+    """The right side of (102), which is what Algorithm 1 minimises in (27)."""
+    return float(np.sum((M.T @ (point - fit)) ** 2))
+
+
+class Generalisation(NamedTuple):
+    """The experiments of each case, the two sides of (102) in its smallest case, and the search's result."""
+
+    chains: dict[str, list[Chain]]
+    left_side: float
+    right_side: float
+    worst: Worst
+
+
+def measure(run: Runner) -> Generalisation:
+    # With M = I, y = (0, 1) and h_LS = 0, the frequency's fit is g_LS = 0.
+    M = np.eye(2)
+    y = np.array([0.0, 1.0])
+    fit = np.zeros(2)
+    point = np.array([0.0, 1.0])
+    worst = run.once([job(search_links, LINKS[0], LINKS[-1])])[0]
+    return Generalisation(measure_chains(run), excess_residual(M, y, point, fit), quadratic_form(M, point, fit), worst)
+
+
+def judge(data: Generalisation, scale: float = 1.0) -> list[Check]:
+    """`scale` multiplies the right side of each step."""
+    failures = []
+    for chains in data.chains.values():
+        ratios = [link_ratios(chains, lower, upper) for lower, upper in itertools.pairwise(LINKS)]
+        failures.append(share(np.max(ratios, axis=0) > scale + ROUNDING))
     return [
-        near(
-            "printed",
-            "left side of (102), against its right side",
-            data["difference"],
-            data["quadratic form"],
-            1e-12,
-        ),
-        at_most("corrected", "probability that a step from (103) to (117) fails", broken, DELTA),
+        near("printed", "left side of (102), against its right side", data.left_side, data.right_side, ROUNDING),
+        at_most("corrected", "probability that a step from (103) to (117) fails", failures, DELTA),
+        at_most("corrected", "largest error in the search / its bound", data.worst.value / scale, 1),
     ]
+
+
+def evidence(data: Generalisation) -> str:
+    experiments = sum(len(chains) for chains in data.chains.values())
+    return (
+        f"With M = I and y = (0, 1), the two sides of (102) are {data.left_side:.0f} and {data.right_side:.0f}. "
+        f"Corrected, every step was evaluated on {experiments:,} simulated experiments, with {CASES_TRIED}."
+    )
+
+
+def worst_case(data: Generalisation) -> str:
+    return (
+        f"In {data.worst.tried} runs chosen by an optimiser, over {PLANTS_SEARCHED}, the error at the tested "
+        f"frequencies reached {data.worst.value:.2f} of this section's bound."
+    )
+
+
+def tightness(data: Generalisation) -> str:
+    losses = [geometric_mean(1 / link_ratios(chains, LINKS[0], LINKS[-1])) for chains in data.chains.values()]
+    return f"loses a factor of {span(losses, '.1f')} on the plants tried"
 
 
 CLAIM = Claim(
     id="section-5.2",
     title="§5.2: generalisation",
     place=(5, 5, 3),
+    later_number="§A.2",
     statement="The excess squared residual at frequency j equals the quadratic form that Algorithm 1 minimises "
     "(102), so the solution is as close to the truth as the least-squares fits are.",
     expected=("fails", "holds"),
     fault="misprint",
-    correction="Define L^(j) as the quadratic form in (27). As printed a cross term is missing, since h_LS does "
-    "not minimise the j-th residual.",
+    correction="Define L^(j) as the quadratic form in (27), as the paper does for L^(•). As printed a cross term is "
+    "missing, since h_LS does not minimise the j-th residual.",
+    derivation="the-min-max-step",
+    worst_case=worst_case,
     consequence="Unaffected.",
     measure=measure,
     judge=judge,
-    planted={"each step taken to gain a factor 2": {"factor": 0.5}},
-    evidence=lambda d: (
-        f"With M = I and y = (0, 1), the two sides of (102) are {d['difference']:.0f} and {d['quadratic form']:.0f}. "
-        f"Corrected, every step was evaluated on {len(d['chain']['error'])} simulated experiments."
-    ),
-    tightness=lambda d: (
-        f"loses a factor {geometric_mean(d['chain']['concentrated'] / d['chain']['cleared']).value:.1f}"
-    ),
+    planted={"each bound a tenth as large": {"scale": 0.1}},
+    evidence=evidence,
+    tightness=tightness,
 )

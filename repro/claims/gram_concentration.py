@@ -1,108 +1,218 @@
 """Lemma 5.2: the Gram matrices of the rollouts concentrate around their expectations."""
 
 import math
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
+from scipy import linalg, stats
 
 from repro.arrays import Floats
 from repro.claims.checks import Check, at_least, at_most
 from repro.claims.claim import Claim
+from repro.claims.sample_covariance import scalar_failure
 from repro.kernels.hankel import lag_matrices
-from repro.studies.guarantee import DELTA, MARGIN
-from repro.studies.plants import reference
-from repro.studies.trials import design_for, experiment
-from repro.sweeps.intervals import Quantile, share
-from repro.sweeps.runner import Data, Runner
-from repro.systems.laws import steady_moment
+from repro.studies.box_search import PLANT_BOX, PLANTS_SEARCHED, Worst, maximise, plant_at
+from repro.studies.guarantee import DELTA, USUAL_C
+from repro.studies.plants import reference, resonant
+from repro.sweeps.intervals import Quantile, share, span
+from repro.sweeps.job import job
+from repro.sweeps.runner import Runner
+from repro.systems.autoregressive import ARSystem
+from repro.systems.laws import autocovariance
+from repro.systems.lengths import sufficient_burn_in
 
-EPS, BURN_IN, J = 0.5, 40, 3
-
-
-def deviation(sample: Floats, expected: Floats) -> float:
-    """The least ε with (1−ε)·expected ⪯ sample ⪯ (1+ε)·expected, on the range of `expected`."""
-    values, vectors = np.linalg.eigh(expected)
-    basis = vectors[:, values > 1e-11 * values[-1]] / np.sqrt(values[values > 1e-11 * values[-1]])
-    return float(np.abs(np.linalg.eigvalsh(basis.T @ sample @ basis) - 1).max())
-
-
-def one_time(rng: np.random.Generator, r: int, count: int, gain: float, amplitude: tuple[float, float]) -> Data:
-    """(64) to (66): the columns M_t of `count` rollouts, at t = r + 1."""
-    plant, omega, phasor = reference(gain=gain), 2 * np.pi * J / (26 * r), complex(*amplitude)
-    x = np.tile((phasor * np.exp(1j * omega * np.arange(-BURN_IN, r + 2))).real, (count, 1))
-    M = np.hstack([lag_matrices(s, r, x.shape[1] - 1)[:, :, 0] for s in (x, plant.simulate(x, rng))])
-    return {"eps": deviation(M.T @ M / count, steady_moment(plant, r, omega, phasor, r + 1))}
+C2 = 7.0  # what the derivation gives
+TRIALS = 128  # enough for no failure to put the whole interval under δ
+FREQUENCY = 3  # the index j
+TINY_DELTA = 1e-100
+RANK_TOLERANCE = 1e-13
+# A rollout's input is the real part of its amplitude times e^{iωt}.
+AMPLITUDES = {"zero": (0j,), "cos": (1 + 0j,), "sin": (-1j,), "both": (1 + 0j, -1j)}
 
 
-def all_times(rng: np.random.Generator, ell: int) -> Data:
-    """(67) and (68), from Algorithm 1's own statistics with r = 2."""
-    plant, design = reference(), design_for(reference(), 2, ell, burn_in=BURN_IN)
-    statistics, T, omega = experiment(rng, plant, design), design.T, 2 * np.pi * J / design.T
-    quiet = deviation(statistics.grams[0, 1:, 1:] / (ell * T * T), steady_moment(plant, 2, 0, 0, 1)[2:, 2:])
-    expected = steady_moment(plant, 2, omega, 1, 1) + steady_moment(plant, 2, omega, -1j, 1)
-    return {"eps": max(quiet, deviation(statistics.gram(J) / (ell * T), expected))}
+def rollouts_needed(r: int, eps: float, delta: float = DELTA) -> int:
+    """The lemma's condition: ℓ ≥ (C₂/ε)²·(r + ln(2/δ))."""
+    return math.ceil((C2 / eps) ** 2 * (r + math.log(2 / delta)))
 
 
-def _size(r: int) -> float:
-    return r + math.log(2 / DELTA)
+@dataclass(frozen=True)
+class Form:
+    """The parts of that condition. Any other value gives a rival, which the checks must refuse."""
+
+    constant: float = C2
+    r: float = 1.0
+    log: float = 1.0
+    power: float = 2.0
+
+    def accuracy(self, r: int, ell: int, delta: float = DELTA) -> float:
+        """The condition, solved for ε."""
+        size = self.r * r + self.log * math.log(2 / delta)
+        return float((self.constant**2 * size / ell) ** (1 / self.power))
 
 
-def measure(run: Runner) -> Data:
-    training = run.untyped_sweep(
-        one_time, [{"r": 2, "count": 80, "gain": g, "amplitude": (1.0, 0.0)} for g in (0.0, 1.0)], 400
-    )
-    # Fit the C₁ of Lemma 5.1, and take C₂ = 2C₁ as its proof does.
-    first = max(np.quantile(s["eps"], 1 - DELTA) for s in training) / (math.sqrt(_size(2) / 80) + _size(2) / 80)
-    C = 2 * MARGIN * first
-    ell, small = (math.ceil((C / EPS) ** 2 * _size(r)) for r in (20, 2))
-    cases = {
-        "(64), r = 2": {"r": 2, "count": 52 * small, "gain": 1.0, "amplitude": (0.0, 0.0)},
-        "(65), r = 20": {"r": 20, "count": ell, "gain": 30.0, "amplitude": (1.0, 0.0)},
-        "(66), r = 20": {"r": 20, "count": ell, "gain": 1000.0, "amplitude": (0.0, -1.0)},
-    }
-    found = run.untyped_sweep(one_time, list(cases.values()), 60) + run.untyped_sweep(all_times, [{"ell": small}], 40)
-    eps = {name: samples["eps"] for name, samples in zip([*cases, "(67), (68), r = 2"], found, strict=True)}
-    # r = 1 and h* = 0, so the sums are χ² with N and N·T degrees of freedom, where N = cℓr.
-    N, T = 26 * small, 26
-    return {
-        "C": C,
-        "eps": eps,
-        "quantiles": {name: Quantile(values, 1 - DELTA) for name, values in eps.items()},
-        "(64)": stats.chi2.sf((1 - EPS) * N * T, N),
-        "(67)": stats.chi2.cdf((1 + EPS) * N, N * T),
-    }
+AS_STATED = Form()
 
 
-def judge(data: Data, eps: float = EPS) -> list[Check]:
+@dataclass(frozen=True, eq=False)
+class Case:
+    """A Gram matrix of ℓ rollouts for each input of `AMPLITUDES[inputs]`, summed over `columns` times."""
+
+    plant: ARSystem
+    r: int
+    eps: float
+    inputs: str
+    columns: int = 1
+
+    @property
+    def ell(self) -> int:
+        return rollouts_needed(self.r, self.eps)
+
+
+# (64) and (67) sum over cℓr rollouts. They get only ℓ here, which is harder.
+CASES = {
+    "(64), ε = 1/8": Case(ARSystem([1.0], [0.1]), 2, 1 / 8, "zero"),
+    "(65), r = 48": Case(reference(), 48, 1.0, "cos"),
+    "(65), g*/σ = 1e-4": Case(reference(1e4), 2, 0.5, "cos"),
+    "(66), g*/σ = 1e4": Case(reference(1e-4), 2, 0.5, "sin"),
+    "(67), poles at 0.95": Case(resonant(0.95), 2, 1.0, "zero", columns=2 * USUAL_C),
+    "(68), g*/σ = 1e4": Case(reference(1e-4), 2, 1.0, "both", columns=2 * USUAL_C),
+}
+
+
+class Grams(NamedTuple):
+    """The deviations of each case, the exact probabilities of (64) and (67) as printed, and the search's result."""
+
+    deviations: dict[str, Floats]
+    printed_64: float
+    printed_67: float
+    worst: Worst
+
+    def quantiles(self) -> list[Quantile]:
+        """For each case, the share of its ε that a share 1 − δ of the trials stay under."""
+        return [Quantile(values / CASES[name].eps, 1 - DELTA) for name, values in self.deviations.items()]
+
+
+def relative_deviation(columns: Floats, factor: Floats) -> float:
+    """The least ε with (1 − ε)Γ ⪯ (the mean of the columns' outer products) ⪯ (1 + ε)Γ, for Γ = factor·factorᵀ.
+
+    At a large g*/σ the eigenvalues of Γ span more digits than a double has. Those of its factor do not.
+    """
+    basis, scales, _ = linalg.svd(factor, full_matrices=False)
+    kept = scales > RANK_TOLERANCE * scales[0]
+    white = (basis[:, kept] / scales[kept]).T @ columns
+    return float(np.abs(np.linalg.eigvalsh(white @ white.T / white.shape[1]) - 1).max())
+
+
+def moment_factor(case: Case, omega: float) -> Floats:
+    """A factor of E M_t M_tᵀ at t = 1, averaged over the case's inputs. For cosine and sine together, t is idle."""
+    lagged = np.exp(-1j * omega * np.arange(case.r))
+    phasor = np.r_[lagged, case.plant.frequency_response([omega]) * lagged]
+    amplitudes = AMPLITUDES[case.inputs]
+    means = np.outer(phasor, amplitudes).real / math.sqrt(len(amplitudes))
+    noise = np.linalg.cholesky(linalg.toeplitz(autocovariance(case.plant, case.r)))
+    return np.hstack([means, np.vstack([np.zeros_like(noise), noise])])
+
+
+def gram_deviation(rng: np.random.Generator, case: Case) -> float:
+    """A trial: play the rollouts, and compare their Gram matrix with its expectation in steady state."""
+    T = USUAL_C * case.r
+    omega = 2 * np.pi * FREQUENCY / T
+    burn_in = sufficient_burn_in(case.plant, case.r, case.ell, T)
+    carrier = np.exp(1j * omega * np.arange(-burn_in, case.columns + 1))
+    x = np.repeat(np.outer(AMPLITUDES[case.inputs], carrier).real, case.ell, axis=0)
+    y = case.plant.simulate(x, rng)
+    M = np.concatenate([lag_matrices(signal, case.r, burn_in + 1) for signal in (x, y)], axis=1)
+    return relative_deviation(M.swapaxes(0, 1).reshape(2 * case.r, -1), moment_factor(case, omega))
+
+
+def search(rng: np.random.Generator) -> Worst:
+    """The largest deviation in (65), at r = 2 and ε = 1."""
+    return maximise(rng, lambda point: gram_deviation(rng, Case(plant_at(point), 2, 1.0, "cos")), PLANT_BOX, 8)
+
+
+def printed_probabilities(eps: float) -> tuple[float, float]:
+    """Upper bounds on (64) with Γ• summed over T columns, and on (67) with Γ• from one column.
+
+    With r = 1 and h* = 0 the two sums are χ², with cℓr and cℓrT degrees of freedom.
+    """
+    T = USUAL_C
+    count = T * rollouts_needed(1, eps)
+    return float(stats.chi2.sf((1 - eps) * count * T, count)), float(stats.chi2.cdf((1 + eps) * count, count * T))
+
+
+def measure(run: Runner) -> Grams:
+    samples = run.sweep([job(gram_deviation, case) for case in CASES.values()], TRIALS)
+    deviations = {name: np.array(values) for name, values in zip(CASES, samples, strict=True)}
+    return Grams(deviations, *printed_probabilities(0.5), run.once([job(search)])[0])
+
+
+def judge(grams: Grams, form: Form = AS_STATED) -> list[Check]:
+    failures = [share(grams.deviations[name] > form.accuracy(case.r, case.ell)) for name, case in CASES.items()]
+    ell = rollouts_needed(1, 1.0, TINY_DELTA)
+    far_tail = scalar_failure(ell, form.accuracy(1, ell, TINY_DELTA))
+    searched = grams.worst.value / form.accuracy(2, rollouts_needed(2, 1.0))
     return [
-        at_least("printed", "exact probability of (64), with Γ• summed over T columns", data["(64)"], 1 - DELTA),
-        at_least("printed", "exact probability of (67), with Γ• from one column", data["(67)"], 0.5),
-        at_most(
-            "corrected",
-            "failure probability, fitted C₂",
-            [share(e > eps) for e in data["eps"].values()],
-            DELTA,
-        ),
+        at_least("printed", "exact probability of (64), with Γ• summed over T columns", grams.printed_64, 1 - DELTA),
+        at_least("printed", "exact probability of (67), with Γ• from one column", grams.printed_67, 0.5),
+        at_most("corrected", "failure probability with C₂ = 7", failures, DELTA),
+        at_most("corrected", "exact failure probability / δ, for r = 1 and δ = 1e-100", far_tail / TINY_DELTA, 1),
+        at_most("corrected", "largest deviation in the search / ε", searched, 1),
     ]
+
+
+def evidence(grams: Grams) -> str:
+    probability = max(grams.printed_64, grams.printed_67, 1e-300)
+    return (
+        "Under either reading of Γ•, one of (64) and (67) is off by a factor T. For r = 1 and h* = 0 it then has "
+        f"probability at most {probability:.0e}. The corrected lemma was tried on played rollouts, with r up to 48, "
+        "g*/σ from 1e-4 to 1e4 and poles up to 0.95. Its condition fails without r, without ln(2/δ), or with 1/ε "
+        "for 1/ε²."
+    )
+
+
+def worst_case(grams: Grams) -> str:
+    return (
+        f"In {grams.worst.tried} runs chosen by an optimiser, over {PLANTS_SEARCHED}, the deviation in (65) reached "
+        f"{grams.worst.value:.2f} of ε."
+    )
+
+
+def tightness(grams: Grams) -> str:
+    return f"with C₂ = {C2:g}, the cases tried use {span(grams.quantiles())} of ε"
 
 
 CLAIM = Claim(
     id="lemma-5.2",
     title="Lemma 5.2: the Gram matrices",
     place=(5, 2),
-    statement="For ℓ ≥ (C₂/ε)²·(r + ln(2/δ)), each Gram matrix of the rollouts is within 1 ± ε of its expectation.",
+    later_number="Lemma A.2",
+    statement="If ℓ ≥ (C₂/ε)²·(r + ln(2/δ)), each Gram matrix of the rollouts is within 1 ± ε of its expectation. For "
+    "the zero input, (64) and (67) say, with probabilities 1 − δ and 1 − Tδ:",
+    statement_math=(
+        r"(1-\varepsilon) c\ell r \Gamma^{\bullet} \preceq \sum_k M_t^{(k)} M_t^{(k)\top}"
+        r" \preceq (1+\varepsilon) c\ell r \Gamma^{\bullet}",
+        r"(1-\varepsilon) c\ell r T \Gamma^{\bullet} \preceq Q^{\bullet} \preceq (1+\varepsilon) c\ell r \Gamma^{\bullet}",
+    ),
     expected=("fails", "holds"),
     fault="misprint",
     correction="Define Γ• from one column, put T in the upper bound of (67), and take ε ≤ 1. The columns in (65) and "
-    "(66) have a mean, so their proof needs the sub-Gaussian form of Lemma 5.1.",
+    "(66) have a mean, which Lemma 5.1 does not allow; one more step covers it, and gives C₂ = 7.",
+    correction_math=(
+        r"\Gamma^{\bullet} = \mathbb{E} M_t M_t^\top, \qquad (1-\varepsilon) c\ell r T \Gamma^{\bullet}"
+        r" \preceq Q^{\bullet} \preceq (1+\varepsilon) c\ell r T \Gamma^{\bullet}",
+    ),
+    derivation="the-gram-matrices",
+    worst_case=worst_case,
     consequence="Unaffected.",
     measure=measure,
     judge=judge,
-    planted={"a C₂ a quarter as large": {"eps": EPS / 4}},
-    evidence=lambda d: (
-        "Under either reading of Γ•, one of (64) and (67) is off by a factor T, and has probability below "
-        f"{max(d['(64)'], d['(67)'], 1e-300):.0e} for r = 1 and h* = 0. Corrected, C₂ = {d['C']:.2f}, fitted at r = "
-        "2, holds at r = 20 with gains up to 1000."
-    ),
-    tightness=lambda d: f"C₂ = {d['C'] * max(q.value for q in d['quantiles'].values()) / EPS:.1f} would do at r = 20",
+    planted={
+        "C₂ = 1": {"form": Form(constant=1)},
+        "no r": {"form": Form(r=0)},
+        "no ln(2/δ)": {"form": Form(log=0)},
+        "1/ε for 1/ε²": {"form": Form(power=1)},
+    },
+    evidence=evidence,
+    tightness=tightness,
 )

@@ -1,86 +1,133 @@
 """Lemma 5.6: a polynomial's values at N roots of unity bound it on the whole circle."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
+from repro.arrays import Floats, Ints
 from repro.claims.checks import Check, at_most, near
 from repro.claims.claim import Claim
-from repro.sweeps.runner import Data, Runner
+from repro.sweeps.job import job
+from repro.sweeps.runner import Runner
 
 SOLVER_TOLERANCE = 1e-6
+ORDERS = (2, 3, 4, 6, 8, 12, 16, 24, 32, 48)
+# Where the supremum is sought, as shares of the gap between two nodes. The other half mirrors this one.
+POSITIONS = (1 / 6, 1 / 3, 1 / 2)
 
 
-def worst_polynomial(rng: np.random.Generator, r: int, N: int) -> Data:
-    """max |Q(e^{iθ})| over Q of r coefficients with |Q| ≤ 1 at the nodes: a cone program for each θ.
+def logarithmic_bound(r: Ints) -> Floats:
+    """Part 1: with N ≥ r nodes, sup|Q| ≤ ((2/π)·ln(r + 1) + 1)·(its maximum at the nodes)."""
+    return 2 / np.pi * np.log(r + 1) + 1
 
-    By symmetry θ lies between a node and the midpoint to the next.
-    """
+
+def oversampled_bound(r: Ints, nodes: Ints) -> Floats:
+    """Part 2: with N ≥ 4πr nodes, sup|Q| ≤ (1 + 4πr/N)·(its maximum at the nodes)."""
+    return 1 + 4 * np.pi * r / nodes
+
+
+def oversampled_nodes(r: Ints) -> Ints:
+    """The fewest nodes that part 2 allows."""
+    return np.ceil(4 * np.pi * r).astype(np.int64)
+
+
+def secant_bound(r: Ints, nodes: Ints) -> Floats:
+    """A smaller factor than that of part 2, for comparison: sec(π(r − 1)/2N)."""
+    return 1 / np.cos(np.pi * (r - 1) / (2 * nodes))
+
+
+def lebesgue_constant(r: int) -> float:
+    """The exact factor for N = r: the sum of the Lagrange polynomials' moduli, midway between two nodes."""
+    return sum(1 / math.sin(math.pi * (k + 0.5) / r) for k in range(r)) / r
+
+
+class WorstPolynomials(NamedTuple):
+    """The largest sup|Q| / (maximum at the nodes) for each r, with four numbers of nodes."""
+
+    r: Ints
+    fewest: Floats  # N = r
+    one_more: Floats  # N = r + 1
+    doubled: Floats  # N = 2r
+    oversampled: Floats  # N = ⌈4πr⌉
+
+
+def worst_polynomial(rng: np.random.Generator, r: int, nodes: int) -> float:
+    """The largest |Q| between two nodes, given |Q| ≤ 1 at all of them: a cone program for each position."""
     import cvxpy as cp
 
     powers = np.arange(r)
-    nodes = np.exp(2j * np.pi * np.outer(np.arange(N), powers) / N)
-    parts, direction = cp.Variable(2 * r), cp.Parameter(2 * r)
-    values = cp.vstack([np.hstack([nodes.real, -nodes.imag]) @ parts, np.hstack([nodes.imag, nodes.real]) @ parts])
-    problem, best = cp.Problem(cp.Maximize(direction @ parts), [cp.SOC(np.ones(N), values)]), 0.0
-    for theta in np.pi / N * np.array([1 / 3, 2 / 3, 1]):
-        direction.value = np.r_[np.cos(theta * powers), -np.sin(theta * powers)]
-        problem.solve(solver=cp.CLARABEL)
-        found = parts.value[:r] + 1j * parts.value[r:]
-        best = max(best, abs(np.exp(1j * theta * powers) @ found) / np.abs(nodes @ found).max())
-    return {"worst": best}
+    at_nodes = np.exp(2j * np.pi * np.outer(np.arange(nodes), powers) / nodes)
+    coefficients = cp.Variable(r, complex=True)
+    largest = 0.0
+    for position in POSITIONS:
+        between = np.exp(2j * np.pi * position * powers / nodes)
+        # Turning Q by a phase changes no modulus, so its value there may be taken real.
+        objective = cp.Maximize(cp.real(between @ coefficients))
+        cp.Problem(objective, [cp.abs(at_nodes @ coefficients) <= 1]).solve(solver=cp.CLARABEL)
+        worst = coefficients.value
+        largest = max(largest, abs(between @ worst) / np.abs(at_nodes @ worst).max())
+    return float(largest)
 
 
-def measure(run: Runner) -> Data:
-    r = np.array((2, 3, 4, 6, 8, 12, 16, 24, 32, 48)[: run.pick(5, 7, 9, 10)])
-    nodes = {"N = r": r, "N = r + 1": r + 1, "N = 2r": 2 * r, "N = ⌈4πr⌉": np.ceil(4 * np.pi * r).astype(int)}
-    data: Data = {"r": r, "N": nodes["N = ⌈4πr⌉"], "worst": {}}
-    for name, counts in nodes.items():
-        found = run.untyped_once(worst_polynomial, [{"r": int(a), "N": int(b)} for a, b in zip(r, counts, strict=True)])
-        data["worst"][name] = np.array([result["worst"] for result in found])
-    return {
-        **data,
-        "first": 2 / np.pi * np.log(r + 1) + 1,
-        "second": 1 + 4 * np.pi * r / data["N"],
-        "secant": 1 / np.cos(np.pi * (r - 1) / (2 * data["N"])),
-        "lebesgue": np.array([sum(1 / math.sin(math.pi * (k + 0.5) / n) for k in range(n)) / n for n in r]),
-    }
+def measure(run: Runner) -> WorstPolynomials:
+    r = np.array(ORDERS[: run.pick(5, 7, 10, 10)])
+
+    def worst_with(nodes: Ints) -> Floats:
+        jobs = [job(worst_polynomial, int(order), int(count)) for order, count in zip(r, nodes, strict=True)]
+        return np.array(run.once(jobs))
+
+    return WorstPolynomials(r, worst_with(r), worst_with(r + 1), worst_with(2 * r), worst_with(oversampled_nodes(r)))
 
 
-def judge(data: Data, share: float = 1.0) -> list[Check]:
-    """`share` scales what each bound allows above 1."""
-    worst, fine = data["worst"], data["worst"]["N = ⌈4πr⌉"]
-    first, second, secant, lebesgue = (1 + share * (data[k] - 1) for k in ("first", "second", "secant", "lebesgue"))
+def judge(worst: WorstPolynomials, allowance: float = 1.0) -> list[Check]:
+    """`allowance` scales what each bound allows above 1."""
+
+    def scaled(bound: Floats) -> Floats:
+        return 1 + allowance * (bound - 1)
+
+    nodes = oversampled_nodes(worst.r)
+    any_nodes = np.max([worst.fewest, worst.one_more, worst.doubled, worst.oversampled], axis=0)
+    part_1 = any_nodes / scaled(logarithmic_bound(worst.r))
+    part_2 = worst.oversampled / scaled(oversampled_bound(worst.r, nodes))
+    secant = worst.oversampled / scaled(secant_bound(worst.r, nodes))
+    lebesgue = worst.fewest / scaled(np.array([lebesgue_constant(r) for r in worst.r]))
     return [
-        at_most("printed", "part 1: worst polynomial / bound", [(v / first).max() for v in worst.values()], 1),
-        at_most("printed", "part 2: worst polynomial / bound", fine / second, 1),
-        at_most("supporting", "worst polynomial / sec(π(r−1)/2N)", fine / secant, 1 + SOLVER_TOLERANCE),
-        near(
-            "supporting",
-            "cone program / Lebesgue constant at N = r",
-            worst["N = r"] / lebesgue,
-            1,
-            SOLVER_TOLERANCE,
-        ),
+        at_most("printed", "part 1: worst polynomial / bound", part_1, 1),
+        at_most("printed", "part 2: worst polynomial / bound", part_2, 1),
+        at_most("supporting", "worst polynomial / sec(π(r−1)/2N)", secant, 1 + SOLVER_TOLERANCE),
+        near("supporting", "cone program / Lebesgue constant at N = r", lebesgue, 1, SOLVER_TOLERANCE),
     ]
+
+
+def evidence(worst: WorstPolynomials) -> str:
+    return (
+        f"A cone program finds the worst polynomial at {len(POSITIONS)} points between the nodes, for r up to "
+        f"{worst.r[-1]} and N = r, r + 1, 2r and ⌈4πr⌉. At N = r it reproduces the Lebesgue constant, which is known "
+        "exactly. In part 2, every polynomial found is also within the smaller factor sec(π(r−1)/2N)."
+    )
+
+
+def tightness(worst: WorstPolynomials) -> str:
+    reached = (worst.fewest / logarithmic_bound(worst.r)).max()
+    allowed = oversampled_bound(worst.r, oversampled_nodes(worst.r)).min()
+    return f"part 1 reaches {reached:.1%}; part 2 allows {allowed:.2f} where {worst.oversampled.max():.3f} is reached"
 
 
 CLAIM = Claim(
     id="lemma-5.6",
     title="Lemma 5.6: interpolation",
     place=(5, 6),
-    statement="A polynomial with r coefficients is at most (2/π)·ln(r+1) + 1 times its maximum over N ≥ r roots of "
-    "unity, and at most 1 + 4πr/N times it when N ≥ 4πr.",
+    later_number="Lemma A.6",
+    statement="Let Q be a polynomial with r complex coefficients, and m its largest modulus at the N-th roots of unity.",
+    statement_math=(
+        r"\Vert Q\Vert_\infty \le \left(\frac{2}{\pi}\ln(r+1) + 1\right) m \quad \text{if } N \ge r",
+        r"\Vert Q\Vert_\infty \le \left(1 + \frac{4\pi r}{N}\right) m \quad \text{if } N \ge 4\pi r",
+    ),
     expected=("holds", None),
     measure=measure,
     judge=judge,
-    planted={"constants a tenth smaller": {"share": 0.9}, "no loss between the nodes": {"share": 0.0}},
-    evidence=lambda d: (
-        f"A cone program finds the worst polynomial for r up to {d['r'][-1]}, and reproduces the Lebesgue "
-        "constant at N = r. The factor sec(π(r−1)/2N) would do for part 2."
-    ),
-    tightness=lambda d: (
-        f"part 1 reaches {(d['worst']['N = r'] / d['first']).max():.1%}; part 2 allows "
-        f"{d['second'].min():.2f} where {d['worst']['N = ⌈4πr⌉'].max():.3f} is the truth"
-    ),
+    planted={"a tenth less allowed above 1": {"allowance": 0.9}, "no loss between the nodes": {"allowance": 0.0}},
+    evidence=evidence,
+    tightness=tightness,
 )

@@ -1,83 +1,177 @@
-"""Lemma 5.5: the sums of regressors times noise are small."""
+"""Lemma 5.5: the sums of regressors times noise are small.
+
+Its two thresholds are `zero_input_threshold` and `sinusoid_threshold`, which the rest of the proof shares.
+"""
+
+import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg, stats
 
+from repro.arrays import Floats
 from repro.claims.checks import Check, at_most, near
 from repro.claims.claim import Claim
 from repro.kernels.hankel import lag_matrices
+from repro.studies.box_search import PLANT_BOX, PLANTS_SEARCHED, Worst, maximise, plant_at
 from repro.studies.guarantee import DELTA
 from repro.studies.plants import reference
-from repro.studies.proof_chain import martingale_thresholds
+from repro.studies.proof_bounds import sinusoid_threshold, zero_input_threshold
 from repro.sweeps.intervals import Quantile, mean, share
-from repro.sweeps.runner import Data, Runner
+from repro.sweeps.job import job
+from repro.sweeps.runner import Runner
+from repro.systems.autoregressive import ARSystem
 from repro.systems.laws import autocovariance
+from repro.systems.lengths import sufficient_burn_in
 
-R, ELL, T, BURN_IN, SIGMAS = 2, 2, 52, 40, (1.0, 10.0, 100.0, 1e3, 1e4)
-THRESHOLDS = martingale_thresholds(R, ELL, T, DELTA)
+R = 3
+ELL = 2
+T = 78
+FREQUENCY = 3  # the index j
+SIGMAS = (1e-4, 1e-2, 1.0, 1e2, 1e4)
+LOUD = 100.0
+TRIALS = 128  # enough for no failure to put the whole interval under δ
+INPUT_RANK = 2  # of Γ_X, at a frequency strictly between 0 and π
+ZERO_INPUT_THRESHOLD = zero_input_threshold(R, ELL, T, DELTA)
+SINUSOID_THRESHOLD = sinusoid_threshold(ELL, T, DELTA)
 
 
-def sums(rng: np.random.Generator, sigma: float) -> Data:
-    """The norms in (71) and (72), from the explicit matrices."""
-    plant, phase = reference(sigma), 2 * np.pi * 3 * np.arange(-BURN_IN, T + 1) / T
-    quiet, driven = np.zeros((ELL * T, len(phase))), np.repeat([np.cos(phase), np.sin(phase)], ELL, axis=0)
-    found = {}
-    for name, x in (("(71)", quiet), ("(72)", driven)):
+def sinusoid_failure(sigma: float) -> float:
+    """The exact probability in (72). The sum is Gaussian, with variance σ²ℓT in each of two directions."""
+    return float(stats.chi2.sf(SINUSOID_THRESHOLD**2 / (sigma**2 * ELL * T), INPUT_RANK))
+
+
+class Sums(NamedTuple):
+    """The norms in (71) and (72)."""
+
+    zero_input: float
+    sinusoid: float
+
+
+class NoiseTerms(NamedTuple):
+    """Those norms, with a row for each of `SIGMAS` and a column for each trial, and the search's result."""
+
+    zero_input: Floats
+    sinusoid: Floats
+    worst: Worst
+
+    def zero_input_quantiles(self) -> list[Quantile]:
+        """For each σ, the 1 − δ quantile of (71) over its printed threshold."""
+        return [Quantile(row / ZERO_INPUT_THRESHOLD, 1 - DELTA) for row in self.zero_input]
+
+    def sinusoid_quantiles(self) -> list[Quantile]:
+        """The same for (72)."""
+        return [Quantile(row / SINUSOID_THRESHOLD, 1 - DELTA) for row in self.sinusoid]
+
+
+def whitened_sum(M: Floats, noise: Floats, moment: Floats) -> float:
+    """‖Γ^(+½)·Σ M η‖, for regressors (rollouts, r, T) and noise (rollouts, T)."""
+    total = np.einsum("kit,kt->i", M, noise)
+    return math.sqrt(total @ np.linalg.pinv(moment, rcond=1e-12, hermitian=True) @ total)
+
+
+def noise_sums(rng: np.random.Generator, plant: ARSystem) -> Sums:
+    """A trial: play the rollouts, and form both sums from the explicit matrices."""
+    burn_in = sufficient_burn_in(plant, R, ELL, T)
+    first = burn_in + 1
+    phase = 2 * np.pi * FREQUENCY * np.arange(-burn_in, T + 1) / T
+
+    def play(x: Floats) -> tuple[Floats, Floats]:
         y = plant.simulate(x, rng)
-        noise, M = (
-            (y - plant.predict(x, y))[:, BURN_IN + 1 :],
-            lag_matrices(x if x.any() else y, R, BURN_IN + 1),
-        )
-        moment = np.einsum("kit,kjt->ij", M, M) / (ELL * T) if x.any() else linalg.toeplitz(autocovariance(plant, R))
-        total = np.einsum("kit,kt->i", M, noise)
-        found[name] = np.sqrt(total @ np.linalg.solve(moment, total))
-    return found
+        return y, (y - plant.predict(x, y))[:, first:]
+
+    y, noise = play(np.zeros((ELL * T, len(phase))))
+    zero_input = whitened_sum(lag_matrices(y, R, first), noise, linalg.toeplitz(autocovariance(plant, R)))
+
+    x = np.repeat([np.cos(phase), np.sin(phase)], ELL, axis=0)
+    _, noise = play(x)
+    X = lag_matrices(x, R, first)
+    input_moment = np.einsum("kit,kjt->ij", X, X) / (ELL * T)
+    return Sums(zero_input, whitened_sum(X, noise, input_moment))
 
 
-def measure(run: Runner) -> Data:
-    found = run.untyped_sweep(sums, [{"sigma": sigma} for sigma in SIGMAS], 100)
-    pairs = tuple(zip(("(71)", "(72)"), THRESHOLDS, strict=True))
-    return {
-        "ratios": [{name: samples[name] / threshold for name, threshold in pairs} for samples in found],
-        "quantiles": {name: [Quantile(s[name] / threshold, 1 - DELTA) for s in found] for name, threshold in pairs},
-        # The sum in (72) is exactly N(0, σ²ℓT·I₂).
-        "exact": stats.chi2.sf(THRESHOLDS[1] ** 2 / (np.array(SIGMAS) ** 2 * ELL * T), 2),
-        "variance": mean(np.concatenate([(s["(72)"] / sigma) ** 2 for s, sigma in zip(found, SIGMAS, strict=True)])),
-    }
+def search(rng: np.random.Generator) -> Worst:
+    """The largest share of its corrected threshold that either sum takes."""
+
+    def share_taken(point: Floats) -> float:
+        plant = plant_at(point)
+        sums = noise_sums(rng, plant)
+        return max(sums.zero_input / ZERO_INPUT_THRESHOLD, sums.sinusoid / SINUSOID_THRESHOLD) / float(plant.sigma)
+
+    return maximise(rng, share_taken, PLANT_BOX, generations=8)
 
 
-def judge(data: Data, power: float = 1.0, freedom: int = 2) -> list[Check]:
-    cases = zip(data["ratios"], SIGMAS, strict=True)
-    corrected = [share(values > sigma**power) for ratios, sigma in cases for values in ratios.values()]
+def measure(run: Runner) -> NoiseTerms:
+    samples = run.sweep([job(noise_sums, reference(sigma)) for sigma in SIGMAS], TRIALS)
+    return NoiseTerms(
+        zero_input=np.array([[sums.zero_input for sums in row] for row in samples]),
+        sinusoid=np.array([[sums.sinusoid for sums in row] for row in samples]),
+        worst=run.once([job(search)])[0],
+    )
+
+
+def judge(terms: NoiseTerms, power: float = 1.0, scale: float = 1.0) -> list[Check]:
+    """The corrected thresholds are the printed ones times scale·σ^power."""
+    units = scale * np.array(SIGMAS)[:, None] ** power
+    zero_input = terms.zero_input / units
+    sinusoid = terms.sinusoid / units
+    failures = [share(row > ZERO_INPUT_THRESHOLD) for row in zero_input]
+    failures += [share(row > SINUSOID_THRESHOLD) for row in sinusoid]
+    loudest = share(terms.zero_input[-1] > ZERO_INPUT_THRESHOLD)
     return [
-        at_most("printed", "probability of (71) at σ = 1e4", share(data["ratios"][-1]["(71)"] > 1), DELTA),
-        at_most("printed", "exact probability of (72) at σ = 100", data["exact"][2], DELTA),
-        at_most("corrected", "probability of either, thresholds times σ", corrected, DELTA),
-        near("supporting", "mean square of (72) over σ²ℓT", data["variance"].times(1 / (ELL * T)), freedom),
+        at_most("printed", "probability in (71) at σ = 1e4", loudest, DELTA),
+        at_most("printed", "exact probability in (72) at σ = 100", sinusoid_failure(LOUD), DELTA),
+        at_most("corrected", "probability in either, with the thresholds times σ", failures, DELTA),
+        at_most("corrected", "largest sum in the search / its threshold", terms.worst.value / scale, 1),
+        near("supporting", "mean square in (71) / (σ²·cℓrT)", mean(zero_input**2 / (ELL * T * T)), R),
+        near("supporting", "mean square in (72) / (σ²·ℓT)", mean(sinusoid**2 / (ELL * T)), INPUT_RANK),
     ]
+
+
+def evidence(terms: NoiseTerms) -> str:
+    return (
+        f"Both sums are proportional to σ, so the lemma is true as printed for σ ≤ 1. For r = {R}, ℓ = {ELL} and "
+        f"σ = {LOUD:g}, (72) has exact probability {sinusoid_failure(LOUD):.2f}, against δ = {DELTA}. The mean squares "
+        "are σ²·r·cℓrT and 2σ²·ℓT, so the powers of σ, r, ℓ and T are all needed. No plant found needs the "
+        "logarithms of ℓ and T."
+    )
+
+
+def worst_case(terms: NoiseTerms) -> str:
+    return (
+        f"In {terms.worst.tried} runs chosen by an optimiser, over {PLANTS_SEARCHED}, a sum reached "
+        f"{terms.worst.value:.2f} of its threshold."
+    )
+
+
+def tightness(terms: NoiseTerms) -> str:
+    unit_noise = SIGMAS.index(1.0)
+    first = 1 / terms.zero_input_quantiles()[unit_noise].value
+    second = 1 / terms.sinusoid_quantiles()[unit_noise].value
+    return f"loose: at σ = 1 and r = {R} the thresholds are {first:.0f} and {second:.0f} times the true quantiles"
 
 
 CLAIM = Claim(
     id="lemma-5.5",
     title="Lemma 5.5: the noise terms",
     place=(5, 5),
-    statement=(
-        "The whitened sums of regressors times noise exceed thresholds that are free of σ with probability at most δ."
+    later_number="Lemma A.5",
+    statement="With C(d, δ) from Lemma 5.3 and n = cℓrT, each of these has probability at most δ:",
+    statement_math=(
+        r"\left\Vert \sum_k (\Gamma^{\bullet})^{-1/2} M^{(k)} \eta^{(k)} \right\Vert \ge"
+        r" 3 C\left(r, \frac{\delta}{4n}\right) C\left(1, \frac{\delta}{4n}\right) \sqrt{n \ln\frac{4}{\delta}}",
+        r"\left\Vert \sum_k \Gamma_X^{+1/2} \left(X_{\cos} \eta_{\cos}^{(k)} + X_{\sin} \eta_{\sin}^{(k)}\right)"
+        r" \right\Vert \ge 3 C\left(1, \frac{\delta}{4\ell T}\right) \sqrt{2\ell T \ln\frac{4}{\delta}}",
     ),
     expected=("fails", "holds"),
     fault="missing hypothesis",
     correction="Multiply both thresholds by σ, or assume σ ≤ 1.",
-    consequence="This is where its factor σ is lost.",
+    derivation="the-noise-terms",
+    worst_case=worst_case,
+    consequence="This is where its factor σ is lost, which is harmless for σ ≤ 1.",
     measure=measure,
     judge=judge,
-    planted={"√σ for σ": {"power": 0.5}, "an input block of rank 1": {"freedom": 1}},
-    evidence=lambda d: (
-        f"For r = ℓ = 2 and σ = 100, (72) has exact probability {d['exact'][2]:.2f} against δ = {DELTA}. "
-        "Both sums are proportional to σ."
-    ),
-    tightness=lambda d: (
-        "loose: at σ = 1 the thresholds are "
-        + " and ".join(f"{1 / q[0].value:.0f}" for q in d["quantiles"].values())
-        + " times the true quantiles"
-    ),
+    planted={"√σ for σ": {"power": 0.5}, "σ² for σ": {"power": 2.0}, "a hundredth of each": {"scale": 0.01}},
+    evidence=evidence,
+    tightness=tightness,
 )

@@ -1,47 +1,90 @@
 """Footnote 4: vᵀ(vvᵀ + Σ)⁺v ≤ 1, by the Sherman–Morrison formula."""
 
+from typing import NamedTuple
+
 import numpy as np
 
+from repro.arrays import Floats
 from repro.claims.checks import Check, at_most, near
 from repro.claims.claim import Claim
-from repro.sweeps.runner import Data, Runner
+from repro.sweeps.job import job
+from repro.sweeps.runner import Runner
+
+DIMENSION = 4
+SINGULAR_RANK = 2
+TRIALS = 200
+ROUNDING = 1e-6
 
 
-def quadratic_forms(rng: np.random.Generator, rank: int) -> Data:
-    v, factor = (
-        rng.lognormal() * rng.standard_normal(4),
-        np.linalg.qr(rng.standard_normal((4, 4)))[0][:, :rank],
-    )
-    sigma = factor * rng.lognormal(size=rank) @ factor.T
-    value, s = (v @ np.linalg.pinv(m, rcond=1e-12, hermitian=True) @ v for m in (np.outer(v, v) + sigma, sigma))
-    return {"value": value, "s": s}
+def quadratic_form(v: Floats, matrix: Floats) -> float:
+    """vᵀ·matrix⁺·v."""
+    return float(v @ np.linalg.pinv(matrix, rcond=1e-12, hermitian=True) @ v)
 
 
-def measure(run: Runner) -> Data:
-    singular, regular = run.untyped_sweep(quadratic_forms, [{"rank": 2}, {"rank": 4}], 200)
-    return {"all": np.r_[singular["value"], regular["value"]], **regular}
+def sherman_morrison(s: float, sign: float = -1.0) -> float:
+    """The footnote's value of vᵀ(vvᵀ + Σ)⁻¹v: s − s²/(1 + s), where s = vᵀΣ⁻¹v."""
+    return s + sign * s**2 / (1 + s)
 
 
-def judge(data: Data, bound: float = 1.0, sign: float = -1.0) -> list[Check]:
-    formula = data["s"] + sign * data["s"] ** 2 / (1 + data["s"])
+class Forms(NamedTuple):
+    """vᵀ(vvᵀ + Σ)⁺v, and s = vᵀΣ⁺v."""
+
+    updated: float
+    s: float
+
+
+class Updates(NamedTuple):
+    """Random cases, with a singular Σ and with an invertible one."""
+
+    singular: list[Forms]
+    invertible: list[Forms]
+
+    def largest(self) -> float:
+        return max(forms.updated for forms in self.singular + self.invertible)
+
+
+def random_forms(rng: np.random.Generator, rank: int) -> Forms:
+    """A trial: a random v, and a random Σ of this rank."""
+    v = rng.lognormal() * rng.standard_normal(DIMENSION)
+    basis = np.linalg.qr(rng.standard_normal((DIMENSION, rank)))[0]
+    covariance = basis * rng.lognormal(size=rank) @ basis.T
+    return Forms(quadratic_form(v, np.outer(v, v) + covariance), quadratic_form(v, covariance))
+
+
+def measure(run: Runner) -> Updates:
+    return Updates(*run.sweep([job(random_forms, SINGULAR_RANK), job(random_forms, DIMENSION)], TRIALS))
+
+
+def judge(updates: Updates, bound: float = 1.0, sign: float = -1.0) -> list[Check]:
+    differences = [forms.updated - sherman_morrison(forms.s, sign) for forms in updates.invertible]
     return [
-        at_most("printed", "largest value, singular Σ included", data["all"], bound + 1e-6),
-        near("printed", "value minus the Sherman–Morrison expression", data["value"] - formula, 0, 1e-8),
+        at_most("printed", "largest value, singular Σ included", updates.largest(), bound + ROUNDING),
+        near("printed", "value minus the Sherman–Morrison expression", differences, 0, ROUNDING),
     ]
+
+
+def evidence(updates: Updates) -> str:
+    return (
+        f"The bound holds in {len(updates.singular) + len(updates.invertible)} random cases, and the formula in the "
+        f"{len(updates.invertible)} with an invertible Σ. The footnote ends with “≤ s”, which can exceed 1; the step "
+        "that finishes it is s/(1 + s) < 1."
+    )
+
+
+def tightness(updates: Updates) -> str:
+    return f"tight: {updates.largest():.4f} where Σ is singular"
 
 
 CLAIM = Claim(
     id="footnote-4",
     title="Footnote 4: a rank-one update",
     place=(5, 5, 2),
-    statement="vᵀ(vvᵀ + Σ)⁺v ≤ 1 for positive semidefinite Σ, and equals s − s²/(1+s) with s = vᵀΣ⁻¹v.",
+    later_number="Footnote 5",
+    statement="vᵀ(vvᵀ + Σ)⁺v ≤ 1 for positive semidefinite Σ, and equals s − s²/(1 + s) with s = vᵀΣ⁻¹v.",
     expected=("holds", None),
     measure=measure,
     judge=judge,
     planted={"the bound 0.9": {"bound": 0.9}, "the wrong sign": {"sign": 1.0}},
-    evidence=lambda d: (
-        f"Both hold in {len(d['all'])} random cases. The footnote ends with “≤ s”, which can exceed "
-        "1; the step that finishes it is s/(1+s) < 1."
-    ),
-    tightness=lambda d: f"tight: {d['all'].max():.4f} where Σ is singular",
+    evidence=evidence,
+    tightness=tightness,
 )

@@ -1,72 +1,170 @@
 """Lemma 5.1: a sample covariance concentrates."""
 
 import math
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
+from scipy import optimize, stats
 
+from repro.arrays import Floats
 from repro.claims.checks import Check, at_least, at_most
 from repro.claims.claim import Claim
-from repro.studies.guarantee import MARGIN
+from repro.studies.box_search import Worst, maximise
 from repro.sweeps.intervals import Quantile, share
-from repro.sweeps.runner import Data, Runner
+from repro.sweeps.job import job
+from repro.sweeps.runner import Runner
 
+C1 = 2 * math.sqrt(3)  # what the derivation gives
 U = 3.0
-FAILURE = 2 * math.exp(-U)
-TRAINING, HELD_OUT = ((1, 4), (2, 8), (4, 16), (4, 100)), ((40, 160), (40, 4000), (64, 100_000), (1, 100_000))
+SIZES = ((1, 4), (4, 16), (4, 100), (64, 1), (40, 160), (40, 4000), (64, 100_000), (1, 100_000))  # (r, m)
+TRIALS = 300
+# The scalar example, whose probabilities are exact.
+VARIANCE = 4.0
+EPS = 0.5
 COUNTS = (10, 30, 100, 300, 1000)
+SEARCH_BOX = ((0.0, 6.0), (1.0, 200.0))  # log₁₀ m, and u
 
 
-def deviations(rng: np.random.Generator, r: int, m: int) -> Data:
-    """The least ε with (1−ε)Σ ⪯ Σ_m ⪯ (1+ε)Σ. Its law is free of Σ, so Σ = I."""
-    draws = stats.wishart(m, np.eye(r)).rvs(50, rng).reshape(-1, r, r)
-    return {"eps": np.abs(np.linalg.eigvalsh(draws / m) - 1).max(axis=1)}
+@dataclass(frozen=True)
+class Weights:
+    """The weight of each term of ε. The lemma has them all at 1."""
+
+    r: float = 1.0
+    u: float = 1.0
+    root: float = 1.0
+    linear: float = 1.0
 
 
-def radius(r: float, m: int) -> float:
-    return math.sqrt((r + U) / m) + (r + U) / m
+AS_STATED = Weights()
 
 
-def measure(run: Runner) -> Data:
-    sizes = TRAINING + HELD_OUT
-    found = run.untyped_sweep(deviations, [{"r": r, "m": m} for r, m in sizes], 12)
-    eps = {size: samples["eps"].ravel() for size, samples in zip(sizes, found, strict=True)}
-    needed = {size: Quantile(values / radius(*size), 1 - FAILURE) for size, values in eps.items()}
-    m = np.array(COUNTS)
-    # r = 1, Σ = 4 and ε = 1/2: Σ_m is 4χ²/m, and the printed interval is [1, 3].
-    printed, corrected = (
-        stats.chi2.cdf(high * m / 4, m) - stats.chi2.cdf(low * m / 4, m) for low, high in ((1, 3), (2, 6))
+def rate(r: int, m: int, u: float, weights: Weights = AS_STATED) -> float:
+    """The ε of (61), over C₁: √((r + u)/m) + (r + u)/m."""
+    ratio = (weights.r * r + weights.u * u) / m
+    return weights.root * math.sqrt(ratio) + weights.linear * ratio
+
+
+def failure_bound(u: float) -> float:
+    """The probability that (61) allows for failure: 2e^(−u)."""
+    return 2 * math.exp(-u)
+
+
+def scalar_failure(m: int, eps: float, centre: float = 1.0) -> float:
+    """For r = 1, the exact probability that Σ_m/Σ, which is χ²/m, is not within (1 ± ε)·centre."""
+    below = stats.chi2.cdf((1 - eps) * centre * m, m)
+    above = stats.chi2.sf((1 + eps) * centre * m, m)
+    return float(below + above)
+
+
+class Deviations(NamedTuple):
+    """What was measured. `printed` and `corrected` are the scalar example's probabilities, for each of `COUNTS`."""
+
+    by_size: dict[tuple[int, int], Floats]
+    printed: Floats
+    corrected: Floats
+    worst: Worst
+
+    def needed(self) -> list[Quantile]:
+        """The C₁ that each size needs."""
+        return [Quantile(eps / rate(r, m, U), 1 - failure_bound(U)) for (r, m), eps in self.by_size.items()]
+
+
+def deviation(rng: np.random.Generator, r: int, m: int) -> float:
+    """A trial: the least ε with (1 − ε)Σ ⪯ Σ_m ⪯ (1 + ε)Σ. Its law is free of Σ, so Σ = I."""
+    if m < r:
+        factor = rng.standard_normal((r, m))
+    else:
+        # Bartlett's triangular factor gives the same Gram matrix in law, at a cost that is free of m.
+        factor = np.tril(rng.standard_normal((r, r)), -1) + np.diag(np.sqrt(rng.chisquare(m - np.arange(r))))
+    return float(np.abs(np.linalg.eigvalsh(factor @ factor.T / m) - 1).max())
+
+
+def scalar_constant(m: int, u: float) -> float:
+    """The least C₁ that makes (61) true for r = 1."""
+
+    def excess(constant: float) -> float:
+        return scalar_failure(m, constant * rate(1, m, u)) / failure_bound(u) - 1
+
+    return float(optimize.bisect(excess, 0, 10 * C1, xtol=1e-4))
+
+
+def search(rng: np.random.Generator) -> Worst:
+    """The largest C₁ that any m and u need, for r = 1."""
+    return maximise(rng, lambda point: scalar_constant(round(10 ** point[0]), point[1]), SEARCH_BOX, generations=10)
+
+
+def measure(run: Runner) -> Deviations:
+    samples = run.sweep([job(deviation, r, m) for r, m in SIZES], TRIALS)
+    root_over_variance = math.sqrt(VARIANCE) / VARIANCE
+    return Deviations(
+        by_size={size: np.array(eps) for size, eps in zip(SIZES, samples, strict=True)},
+        printed=np.array([1 - scalar_failure(m, EPS, root_over_variance) for m in COUNTS]),
+        corrected=np.array([1 - scalar_failure(m, EPS) for m in COUNTS]),
+        worst=run.once([job(search)])[0],
     )
-    # For r = 1 the quantiles are exact, which reaches the far tail u = 30.
-    far = (stats.chi2.isf(2 * math.exp(-30), 1000) / 1000 - 1) / (math.sqrt(31 / 1000) + 31 / 1000)
-    C = MARGIN * max(far, *(needed[size].value for size in TRAINING))
-    return {"eps": eps, "needed": needed, "C": C, "printed": printed, "corrected": corrected}
 
 
-def judge(data: Data, dimension: float = 1.0) -> list[Check]:
-    failures = [share(data["eps"][r, m] > data["C"] * radius(dimension * r, m)) for r, m in HELD_OUT]
+def judge(data: Deviations, weights: Weights = AS_STATED) -> list[Check]:
+    failures = [share(eps > C1 * rate(r, m, U, weights)) for (r, m), eps in data.by_size.items()]
+    m = round(10 ** data.worst.point[0])
+    u = data.worst.point[1]
+    needed = data.worst.value * rate(1, m, u) / rate(1, m, u, weights)
     return [
-        at_least("printed", "exact probability at Σ = 4, ε = 0.5, m = 1000", data["printed"][-1], 0.5),
-        at_most("corrected", "failure probability at held-out sizes, fitted C₁", failures, FAILURE),
+        at_least("printed", "exact probability at Σ = 4, ε = 0.5, m = 1000", data.printed[-1], 0.5),
+        at_most("corrected", "failure probability at u = 3, r up to 64", failures, failure_bound(U)),
+        at_most("corrected", "exact C₁ needed in the worst scalar case found", needed, C1),
     ]
+
+
+def evidence(data: Deviations) -> str:
+    return (
+        f"For r = 1, Σ = {VARIANCE:g} and ε = {EPS}, the printed event has probability {data.printed[-1]:.1e} at "
+        f"m = {COUNTS[-1]}. The corrected event has a law that is free of Σ, and was simulated for r from 1 to 64 and "
+        "m from 1 to 100,000. It fails without r, without u, or without either term of ε."
+    )
+
+
+def worst_case(data: Deviations) -> str:
+    return (
+        f"With the exact law of r = 1, a search over m up to a million and u up to {SEARCH_BOX[1][1]:g} finds a case "
+        f"that needs C₁ = {data.worst.value:.2f}, against the {C1:.2f} that is proved."
+    )
+
+
+def tightness(data: Deviations) -> str:
+    needed = max(data.worst.value, *(quantile.value for quantile in data.needed()))
+    return f"C₁ = {C1:.2f} is proved, and {needed:.1f} is needed"
 
 
 CLAIM = Claim(
     id="lemma-5.1",
     title="Lemma 5.1: sample covariance",
     place=(5, 1),
-    statement="With probability 1 − 2e^(−u), the sample covariance of m Gaussian vectors lies between (1 ± ε)·Σ^½, "
-    "for ε = C₁·(√((r+u)/m) + (r+u)/m).",
+    later_number="Lemma A.1",
+    statement="Let Σ_m be the sample covariance of m independent N(0, Σ) vectors of dimension r. For a universal C₁:",
+    statement_math=(
+        r"\mathbb{P}\left((1-\varepsilon)\Sigma^{1/2} \preceq \Sigma_m \preceq (1+\varepsilon)\Sigma^{1/2}\right)"
+        r" \ge 1 - 2e^{-u}",
+        r"\varepsilon = C_1\left(\sqrt{\frac{r+u}{m}} + \frac{r+u}{m}\right)",
+    ),
     expected=("fails", "holds"),
     fault="misprint",
-    correction="Σ for Σ^½.",
+    correction="Write Σ for Σ^½. Then C₁ = 2√3 will do.",
+    correction_math=(
+        r"\mathbb{P}\left((1-\varepsilon)\Sigma \preceq \Sigma_m \preceq (1+\varepsilon)\Sigma\right) \ge 1 - 2e^{-u}",
+    ),
+    derivation="the-sample-covariance",
+    worst_case=worst_case,
     consequence="Unaffected: the proof uses the corrected form.",
     measure=measure,
     judge=judge,
-    planted={"no r in ε": {"dimension": 0.0}},
-    evidence=lambda d: (
-        f"For r = 1, Σ = 4 and ε = 0.5, the printed event has probability {d['printed'][-1]:.1e} at "
-        f"m = 1000, and less for larger m. Corrected, C₁ = {d['C']:.2f}, fitted for r ≤ 4, holds at r = 40 and 64."
-    ),
-    tightness=lambda d: f"the rate is sharp; C₁ ≥ {max(q.value for q in d['needed'].values()):.2f} is needed",
+    planted={
+        "no r in ε": {"weights": Weights(r=0)},
+        "no u in ε": {"weights": Weights(u=0)},
+        "no square root in ε": {"weights": Weights(root=0)},
+        "no linear term in ε": {"weights": Weights(linear=0)},
+    },
+    evidence=evidence,
+    tightness=tightness,
 )

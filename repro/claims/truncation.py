@@ -1,99 +1,258 @@
 """Section 5.4: after the prescribed burn-in, the rollouts cannot be told from steady state."""
 
-import bisect
 import math
+from typing import NamedTuple
 
 import numpy as np
 
+from repro.arrays import Floats
 from repro.claims.checks import Check, at_least, at_most
 from repro.claims.claim import Claim
-from repro.studies.guarantee import DELTA
+from repro.studies.box_search import PLANT_BOX, PLANTS_SEARCHED, Worst, maximise, plant_at
+from repro.studies.burn_in_cost import ELL, Inflation, R, inflation
+from repro.studies.guarantee import DELTA, USUAL_C, Case
 from repro.studies.plants import reference, resonant
-from repro.studies.total_variation import divergence, experiment_distance, rollout_laws, scalar_distance
-from repro.sweeps.intervals import span
-from repro.sweeps.runner import Data, Runner
+from repro.studies.total_variation import (
+    divergence,
+    experiment_distance,
+    pinsker_bound,
+    rollout_laws,
+    scalar_distance,
+    shortest_burn_in,
+)
+from repro.sweeps.intervals import show, span
+from repro.sweeps.job import job
+from repro.sweeps.runner import Runner
 from repro.systems.autoregressive import ARSystem
-from repro.systems.lengths import prescribed_burn_in, sufficient_burn_in
+from repro.systems.lengths import prescribed_burn_in, sufficient_burn_in, sufficient_length
 
-R, ELL, T, POLE = 2, 2, 52, 0.5
-BURN_INS = np.arange(0, 29, 2)
-PLANTS = {
-    "reference": reference(),
-    "pole 0.5": ARSystem([1.0], [POLE]),
-    "pole 0.9": ARSystem([1.0], [0.9]),
-    "pole 0.99": ARSystem([1.0], [0.99]),
-    "resonant": resonant(0.9),
-    "σ = 1e-10": ARSystem([1.0], [POLE], 1e-10),
+T = USUAL_C * R
+POLE = 0.5
+SLOW_POLE = 0.95
+BURN_INS = tuple(range(0, 29, 2))
+SIGMAS = (1e-4, 1e-3, 1e-2, 1.0, 1e4)
+LONG_FILTER = 32
+QUIET = "σ = 1e-10"
+CASES = {
+    "reference": Case(reference(), R, ELL),
+    "pole 0.5": Case(ARSystem([1.0], [POLE]), R, ELL),
+    "pole 0.99": Case(ARSystem([1.0], [0.99]), R, ELL),
+    "resonant": Case(resonant(0.9), R, ELL),
+    "σ = 1e4": Case(ARSystem([1.0], [POLE], 1e4), R, ELL),
+    QUIET: Case(ARSystem([1.0], [POLE], 1e-10), R, ELL),
+    "ℓ = 1e12": Case(ARSystem([1.0], [POLE]), R, 10**12),
+    "h* = 0, r = 8": Case(ARSystem([1.0], [0.0]), 8, ELL),
 }
 
 
-def burn_ins(rng: np.random.Generator, plant: ARSystem) -> Data:
-    repaired = sufficient_burn_in(plant, R, ELL, T, DELTA)
-    lengths = range(repaired + 1)
-    return {
-        "printed": prescribed_burn_in(plant, R, ELL, T, DELTA),
-        "repaired": repaired,
-        "needed": bisect.bisect(lengths, False, key=lambda L: experiment_distance(plant, R, ELL, T, L) <= DELTA / 2),
-        "distance": experiment_distance(plant, R, ELL, T, repaired),
-        "at a third": experiment_distance(plant, R, ELL, T, repaired // 3),
-    }
+def feedback_constant(plant: ARSystem, window: int) -> float:
+    """K = (1 + Σ|h*(t)|)², over t from 0 to window − 2."""
+    return float((1 + np.abs(plant.h[: window - 1]).sum()) ** 2)
 
 
-def measure(run: Runner) -> Data:
-    # With one pole, y(1) carries the whole difference between the laws, so the true distance is a scalar one.
-    laws = [rollout_laws(PLANTS["pole 0.5"], 0.0, int(L), 1, T) for L in BURN_INS]
-    noise_tail, input_tail = (POLE ** (BURN_INS + k) / (1 - POLE) for k in (2, 1))
-    found = dict(zip(PLANTS, run.untyped_once(burn_ins, [{"plant": plant} for plant in PLANTS.values()]), strict=True))
-    quiet = int(found["σ = 1e-10"]["printed"])
-    return {
-        "true": np.array([scalar_distance(*pair) for pair in laws]),
-        "pinsker": np.array([math.sqrt(divergence(*pair) / 2) for pair in laws]),
-        "paper": (1 + POLE) ** 2 * np.sqrt(T**2 * noise_tail**2 + T * input_tail**2) / 2,
-        "burn-ins": found,
-        "quiet": scalar_distance(*rollout_laws(PLANTS["σ = 1e-10"], 0.0, quiet, 1, T)),
-        "window": prescribed_burn_in(ARSystem([1.0], [0.0]), 32, 32, 26 * 32, DELTA),
-        # The theorem's first tolerance, over the one that the proof chooses for δ′ = δ/(8cℓr).
-        "tolerances": (DELTA / (4 * T * math.sqrt(ELL * T))) / (DELTA / (8 * ELL * T) / (math.sqrt(2) * T)),
-    }
+def divergence_bound(K: float, T: int, noise_tail: float, input_tail: float) -> float:
+    """(141): one rollout's KL is at most (K²T²ε₁² + K²Tε₂²)/2, where ε₁ and ε₂ bound the two tails."""
+    return (K**2 * T**2 * noise_tail**2 + K**2 * T * input_tail**2) / 2
 
 
-def judge(data: Data, factor: float = 1.0, distance: str = "distance") -> list[Check]:
-    distances = [found[distance] for found in data["burn-ins"].values()]
+def tolerance_ratio(ell: int, T: int) -> float:
+    """The theorem's tolerance δ/(4KT√(cℓr)), over the δ′/(√2·KT) that its proof chooses for δ′ = δ/(8cℓr)."""
+    stated = 1 / (4 * math.sqrt(ell * T))
+    chosen = 1 / (8 * ell * T * math.sqrt(2))
+    return stated / chosen
+
+
+def repaired_burn_in(plant: ARSystem, r: int, ell: int, T: int) -> int:
+    """The correction, with R(ε) of Definition 2.5. `sufficient_burn_in` sums the same tails exactly."""
+    window = T + r
+    tolerance = DELTA / (4 * feedback_constant(plant, window) * math.sqrt(ell * T))
+    denominator = np.r_[1.0, -plant.h]
+    for_noise = sufficient_length(1.0, denominator, tolerance / window)
+    for_input = sufficient_length(plant.g, denominator, float(plant.sigma) * tolerance / math.sqrt(window))
+    return r + max(for_noise, for_input)
+
+
+class OneRollout(NamedTuple):
+    """The total variation of one rollout from steady state, and two bounds on it."""
+
+    exact: float
+    pinsker: float
+    paper: float
+
+
+class BurnIns(NamedTuple):
+    """Four burn-ins for one case. `shortest` is where the exact KL and Pinsker's inequality give δ/2."""
+
+    printed: int
+    repaired: int
+    summed: int
+    shortest: int
+
+
+class Distances(NamedTuple):
+    """`experiment_distance` after the summed burn-in, and after that burn-in with one part left out."""
+
+    whole: float
+    without_sigma: float
+    without_ell: float
+    without_lags: float
+
+
+class Truncation(NamedTuple):
+    """Everything that was measured."""
+
+    one_rollout: list[OneRollout]  # for each of BURN_INS
+    burn_ins: dict[str, BurnIns]
+    distances: list[Distances]
+    quiet_distance: float  # of one rollout of the quiet plant, after the printed burn-in
+    quiet_cost: Inflation
+    skipping_cost: list[Inflation]  # for each of SIGMAS
+    long_filter_burn_in: int
+    worst: Worst
+
+
+def one_rollout(plant: ARSystem, burn_in: int) -> OneRollout:
+    """For g* = 1 and one pole. Then y(1) carries the whole difference between the laws, so the distance is scalar."""
+    pole = plant.h[0]
+    laws = rollout_laws(plant, 0.0, burn_in, 1, T)
+    noise_tail = pole ** (burn_in + 2) / (1 - pole)
+    input_tail = pole ** (burn_in + 1) / (1 - pole)
+    paper = divergence_bound(feedback_constant(plant, T), T, noise_tail, input_tail)
+    return OneRollout(scalar_distance(*laws), pinsker_bound(divergence(*laws)), pinsker_bound(paper))
+
+
+def burn_ins(rng: np.random.Generator, case: Case) -> BurnIns:
+    sizes = (case.r, case.ell, case.c * case.r)
+    summed = sufficient_burn_in(case.plant, *sizes, DELTA)
+    return BurnIns(
+        printed=prescribed_burn_in(case.plant, *sizes, DELTA),
+        repaired=repaired_burn_in(case.plant, *sizes),
+        summed=summed,
+        shortest=shortest_burn_in(case.plant, *sizes, DELTA / 2, longest=summed),
+    )
+
+
+def distances(rng: np.random.Generator, case: Case) -> Distances:
+    T = case.c * case.r
+
+    def after(burn_in: int) -> float:
+        return experiment_distance(case.plant, case.r, case.ell, T, burn_in)
+
+    whole = sufficient_burn_in(case.plant, case.r, case.ell, T, DELTA)
+    unit_noise = ARSystem(case.plant.g, case.plant.h)
+    return Distances(
+        whole=after(whole),
+        without_sigma=after(sufficient_burn_in(unit_noise, case.r, case.ell, T, DELTA)),
+        without_ell=after(sufficient_burn_in(case.plant, case.r, 1, T, DELTA)),
+        without_lags=after(whole - case.r),
+    )
+
+
+def search(rng: np.random.Generator) -> Worst:
+    """The largest distance that the summed burn-in leaves."""
+
+    def distance(point: Floats) -> float:
+        plant = plant_at(point)
+        return experiment_distance(plant, R, ELL, T, sufficient_burn_in(plant, R, ELL, T, DELTA))
+
+    return maximise(rng, distance, PLANT_BOX, generations=8)
+
+
+def measure(run: Runner) -> Truncation:
+    lengths = dict(zip(CASES, run.once([job(burn_ins, case) for case in CASES.values()]), strict=True))
+    quiet = CASES[QUIET].plant
+    no_feedback = ARSystem([1.0], [0.0])
+    return Truncation(
+        one_rollout=[one_rollout(ARSystem([1.0], [POLE]), burn_in) for burn_in in BURN_INS],
+        burn_ins=lengths,
+        distances=run.once([job(distances, case) for case in CASES.values()]),
+        quiet_distance=one_rollout(quiet, lengths[QUIET].printed).exact,
+        quiet_cost=inflation(run, quiet, lengths[QUIET].printed),
+        skipping_cost=[inflation(run, ARSystem([1.0], [SLOW_POLE], sigma), R) for sigma in SIGMAS],
+        long_filter_burn_in=prescribed_burn_in(no_feedback, LONG_FILTER, LONG_FILTER, USUAL_C * LONG_FILTER, DELTA),
+        worst=run.once([job(search)])[0],
+    )
+
+
+def judge(data: Truncation, scale: float = 1.0, burn_in: str = "whole") -> list[Check]:
+    """`scale` multiplies the bounds, and `burn_in` names a field of `Distances`."""
+    over_paper = [each.exact / (scale * each.paper) for each in data.one_rollout]
+    over_pinsker = [each.exact / (scale * each.pinsker) for each in data.one_rollout]
+    left = [getattr(each, burn_in) for each in data.distances]
+    formula = [scale * each.repaired / each.summed for each in data.burn_ins.values()]
     return [
-        at_most("printed", "true distance / the bound (141), σ = 1", data["true"] / (factor * data["paper"]), 1),
-        at_most("printed", "true distance after the prescribed burn-in, σ = 1e-10", data["quiet"], DELTA / 2),
-        at_most("printed", "the theorem's tolerance / the one that the proof needs", data["tolerances"], 1),
-        at_least("printed", "prescribed burn-in at r = 32, against the r − 1 that lags need", data["window"], 31),
-        at_most("corrected", "distance of the whole experiment, repaired burn-in", distances, DELTA / 2),
-        at_most("supporting", "true distance / Pinsker's bound", data["true"] / (factor * data["pinsker"]), 1),
+        at_most("printed", "true distance / the bound from (141), σ = 1", over_paper, 1),
+        at_most("printed", "true distance after the prescribed burn-in, σ = 1e-10", data.quiet_distance, DELTA / 2),
+        at_most("printed", "the theorem's tolerance / the one that its proof chooses", tolerance_ratio(ELL, T), 1),
+        at_least("printed", "prescribed burn-in at r = 32, against r − 1", data.long_filter_burn_in, LONG_FILTER - 1),
+        at_most("corrected", "distance of the whole experiment, tails summed exactly", left, DELTA / 2),
+        at_least("corrected", "burn-in from R(ε) / burn-in from exact tails", formula, 1),
+        at_most("corrected", "largest distance in the search", data.worst.value, scale * DELTA / 2),
+        at_most("supporting", "true distance / Pinsker's bound", over_pinsker, 1),
     ]
+
+
+def evidence(data: Truncation) -> str:
+    quietest = data.skipping_cost[0]
+    return (
+        f"For h* = {POLE} and σ = 1e-10, the prescribed {data.burn_ins[QUIET].printed} steps leave one rollout at a "
+        f"true distance of {data.quiet_distance:.2f}. For h* = 0 and r = {LONG_FILTER} they are "
+        f"{data.long_filter_burn_in}, so the lags reach before the rollout starts. The proof adds up total variations, "
+        f"and for that the theorem's tolerance is {tolerance_ratio(ELL, T):.0f} times too coarse at r = ℓ = 2. It is "
+        "fine enough once KL divergences are added instead.\n\n"
+        "This refutes a step, and not the theorem's conclusion. On that quiet plant, Algorithm 1's ε₁ after the "
+        f"prescribed burn-in is {show(data.quiet_cost.minimax)} times its value after the repaired one. Some burn-in "
+        f"is needed, though, even for a plant within r taps. With a pole at {SLOW_POLE} and σ = 1e-4, only {R} steps "
+        f"multiply Algorithm 1's ε₁ by {show(quietest.minimax, '.0f')}, and that of least squares by "
+        f"{show(quietest.ols)}.\n\n"
+        "The repaired burn-in fails its check without σ, without ℓ, or without the r added steps. The factors K and "
+        "W come from the proof, and are not shown to be needed."
+    )
+
+
+def worst_case(data: Truncation) -> str:
+    return (
+        f"A search over {PLANTS_SEARCHED} tried {data.worst.tried} plants. With the tails summed exactly, the largest "
+        f"distance left is at most {data.worst.value:.1e}, against δ/2 = {DELTA / 2}."
+    )
+
+
+def tightness(data: Truncation) -> str:
+    by_formula = [each.repaired / each.shortest for each in data.burn_ins.values()]
+    by_sums = [each.summed / each.shortest for each in data.burn_ins.values()]
+    return (
+        f"on the plants tried, the repaired burn-in is {span(by_formula, '.1f')} times what the exact KL asks for, or "
+        f"{span(by_sums, '.1f')} times with the tails summed exactly in place of R(ε)"
+    )
 
 
 CLAIM = Claim(
     id="section-5.4",
     title="§5.4: the burn-in",
     place=(5, 7, 1),
+    later_number="§A.4",
     statement=(
         "After the burn-in of Theorem 3.1, all rollouts together are within δ/2 of steady state in total variation."
     ),
     expected=("fails", "holds"),
     fault="real gap",
-    correction="Put σ in the second tolerance, use the window T + r, and add r steps. Add up the rollouts' KL "
-    "divergences, not their total variations: the printed tolerances are too coarse for the latter.",
-    consequence="It survives with the repaired burn-in.",
+    correction="Put σ in the second tolerance, use the window W = T + r in place of T, also in K, and add r steps. In "
+    "the proof, add up the rollouts' KL divergences and not their total variations.",
+    correction_math=(
+        r"L \ge r + \max\left(R_{H^\ast_{\mathrm{unr}}}\left(\frac{\delta}{4KW\sqrt{c\ell r}}\right),"
+        r" R_{H^\ast_{\mathrm{unr}} G^\ast}\left(\frac{\sigma\delta}{4K\sqrt{c\ell r W}}\right)\right)",
+    ),
+    derivation="the-burn-in",
+    worst_case=worst_case,
+    consequence="A step of its proof fails, and the repaired burn-in mends it. No case found breaks its conclusion.",
     measure=measure,
     judge=judge,
     planted={
-        "bounds 1000 times smaller": {"factor": 1e-3},
-        "a third of the burn-in": {"distance": "at a third"},
+        "bounds a million times smaller": {"scale": 1e-6},
+        "no σ": {"burn_in": "without_sigma"},
+        "no ℓ": {"burn_in": "without_ell"},
+        "no r added": {"burn_in": "without_lags"},
     },
-    evidence=lambda d: (
-        f"For h* = 0.5 and σ = 1e-10 the prescribed {d['burn-ins']['σ = 1e-10']['printed']:.0f} steps leave a true "
-        f"distance of {d['quiet']:.2f}. For h* = 0 and r = 32 they are {d['window']}, so the lags reach before the "
-        f"rollout starts. The theorem's tolerance is {d['tolerances']:.0f} times what its proof needs at r = ℓ = 2."
-    ),
-    tightness=lambda d: (
-        f"the bound is {span(list(d['paper'] / d['true']), '.0f')} times the true distance; the repaired burn-in "
-        f"is {span([f['repaired'] / f['needed'] for f in d['burn-ins'].values()], '.1f')} times what is needed"
-    ),
+    evidence=evidence,
+    tightness=tightness,
 )

@@ -1,64 +1,103 @@
 """Lemma 5.4: Azuma's inequality for vectors."""
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 
+from repro.arrays import Complexes, Floats, Ints
 from repro.claims.checks import Check, at_most
 from repro.claims.claim import Claim
-from repro.sweeps.runner import Data, Runner
+from repro.sweeps.job import job
+from repro.sweeps.runner import Runner
 
+STEPS = (4, 16, 64, 256)
 GRID = 32  # points for each unit of distance
+ANGLES = 9
+LEVELS = 16
+FARTHEST = 9  # in units of √n
+LONG_WALK = 10**6
 
 
-def best_attack(rng: np.random.Generator, n: int) -> Data:
-    """The largest P(‖X_n‖ ≥ a) that dynamic programming finds, for whole numbers a.
+def tail_bound(a: Floats, n: int, spread: float = 2.0) -> Floats:
+    """The right side of (70), for steps of length at most c = 1: 2·exp(1 − (a − 1)²/(2n))."""
+    return 2 * np.exp(1 - (a - 1) ** 2 / (spread * n))
 
-    At each step the martingale stays, or moves by ±u for a unit vector u at any of nine angles to
+
+class Walk(NamedTuple):
+    """The largest P(‖X_n‖ ≥ a) that was found, for several levels a."""
+
+    n: int
+    a: Floats
+    probability: Floats
+
+
+def worst_walk(rng: np.random.Generator, n: int) -> Walk:
+    """Dynamic programming over martingales in the plane.
+
+    At each step the martingale stays, or moves by ±u for a unit vector u at one of several angles to
     its position. Distances are rounded down, so a real martingale reaches each probability.
     """
-    levels, distance = np.arange(1, min(n, int(9 * np.sqrt(n))) + 1), np.arange((n + 1) * GRID) / GRID
-    levels = levels[:: max(len(levels) // 16, 1)]
-    distance = distance[: (levels[-1] + 1) * GRID]
-    step = np.exp(1j * np.linspace(0, np.pi / 2, 9))[:, None]
-    out, back = (np.minimum(np.abs(distance + s) * GRID + 1e-9, len(distance) - 1).astype(int) for s in (step, -step))
-    value = (distance[:, None] >= levels).astype(float)
+    farthest = min(n, int(FARTHEST * math.sqrt(n)))
+    levels = np.arange(1.0, farthest + 1, max(farthest // LEVELS, 1))
+    distance = np.arange((levels[-1] + 1) * GRID) / GRID
+    moves = np.exp(1j * np.linspace(0, np.pi / 2, ANGLES))[:, None]
+
+    def index_after(move: Complexes) -> Ints:
+        position = np.abs(distance + move) * GRID + 1e-9  # a grid point must not round to the one below
+        return np.asarray(np.minimum(position, len(distance) - 1), np.int64)
+
+    outwards = index_after(moves)
+    inwards = index_after(-moves)
+    chance = (distance[:, None] >= levels).astype(float)
     for _ in range(n):
-        value = np.maximum(value, (value[out] + value[back]).max(axis=0) / 2)
-    return {"a": levels, "probability": value[0]}
+        moving = (chance[outwards] + chance[inwards]).max(axis=0) / 2
+        chance = np.maximum(chance, moving)
+    return Walk(n, levels, chance[0])
 
 
-def bound(a: np.ndarray, n: int, spread: float = 2.0) -> np.ndarray:
-    return np.asarray(2 * np.exp(1 - (a - 1) ** 2 / (spread * n)))
+def right_angled_walk(n: int) -> Walk:
+    """Stepping at right angles to the position reaches √n for certain. The rounding hides this from the search."""
+    return Walk(n, np.array([math.sqrt(n)]), np.ones(1))
 
 
-def measure(run: Runner) -> Data:
-    steps = (4, 16, 64, 256)[: run.pick(3, 4, 4, 4)]
-    found = run.untyped_once(best_attack, [{"n": n} for n in steps])
-    return {"walks": {n: {**walk, "bound": bound(walk["a"], n)} for n, walk in zip(steps, found, strict=True)}}
+def measure(run: Runner) -> list[Walk]:
+    return run.once([job(worst_walk, n) for n in STEPS[: run.pick(3, 4, 4, 4)]])
 
 
-def _worst(data: Data, spread: float = 2.0) -> float:
-    searched = [(walk["probability"] / bound(walk["a"], n, spread)).max() for n, walk in data["walks"].items()]
-    # Stepping at right angles reaches √n for certain, which the rounding hides from the search.
-    return float(max(*searched, 1 / bound(np.sqrt(10**6), 10**6, spread)))
+def largest_ratio(walks: list[Walk], spread: float = 2.0) -> float:
+    """The largest tail over its bound."""
+    tried = [*walks, right_angled_walk(LONG_WALK)]
+    return max(float((walk.probability / tail_bound(walk.a, walk.n, spread)).max()) for walk in tried)
 
 
-def judge(data: Data, spread: float = 2.0) -> list[Check]:
-    return [at_most("printed", "tail / bound for the worst martingale found", _worst(data, spread), 1)]
+def judge(walks: list[Walk], spread: float = 2.0) -> list[Check]:
+    return [at_most("printed", "tail / bound for the worst martingale found", largest_ratio(walks, spread), 1)]
+
+
+def evidence(walks: list[Walk]) -> str:
+    return (
+        f"Dynamic programming searches the adaptive martingales in the plane, for n up to {walks[-1].n}. The walk that "
+        "always steps at right angles is tried too. The 2n in the exponent cannot be n; no martingale found needs "
+        "all of the factor 2e in front."
+    )
+
+
+def tightness(walks: list[Walk]) -> str:
+    return f"the worst martingale found reaches {largest_ratio(walks):.2f} of the bound"
 
 
 CLAIM = Claim(
     id="lemma-5.4",
     title="Lemma 5.4: Azuma for vectors",
     place=(5, 4),
-    statement="A vector martingale with steps of length at most 1 has ‖X_n‖ ≥ a with probability at most "
-    "2·exp(1 − (a−1)²/(2n)).",
+    later_number="Lemma A.4",
+    statement="For a martingale in a Euclidean space that starts at 0 and takes steps of length at most c:",
+    statement_math=(r"\mathbb{P}(\Vert X_n\Vert \ge a) \le 2\exp\left(1 - \frac{(a/c - 1)^2}{2n}\right)",),
     expected=("holds", None),
     measure=measure,
     judge=judge,
     planted={"n for 2n": {"spread": 1.0}},
-    evidence=lambda d: (
-        f"Dynamic programming over adaptive martingales in the plane, for n up to {max(d['walks'])}, and the walk "
-        "that always steps at right angles."
-    ),
-    tightness=lambda d: f"the worst martingale found reaches {_worst(d):.2f} of the bound",
+    evidence=evidence,
+    tightness=tightness,
 )

@@ -1,26 +1,37 @@
 """The slack along the proof."""
 
-from repro.claims import clearing_denominators, estimation_step
-from repro.claims.generalisation_step import CLAIM
+import itertools
+
+from repro.claims import clearing_denominators, estimation_step, generalisation_step
 from repro.figures.plot import Plot
 from repro.figures.sheet import Sheet
-from repro.studies.proof_chain import LINKS
-from repro.sweeps.runner import Data
+from repro.studies.proof_chain import ELL, REFERENCE, STEPS, Links, link_ratios
+from repro.sweeps.intervals import geometric_mean
+
+SHOWN = (REFERENCE, "σ = 1e-4", "poles between two")
+LABELS = ("reference plant, r = 4", "the same at σ = 1e-4, r = 2", "poles at 0.99, σ = 0.01, r = 2")
+NUDGE = 0.2
 
 
-def draw(sheet: Sheet, data: Data, *_: Data) -> str:
-    names, slack = list(LINKS.values())[1:], data["slack"]
-    panel = sheet.panel("Each step (r = 4, ℓ = 32, c = 26)", "its bound / the bound before it", "", log="x")
-    panel.rows(names, list(slack.values()))
-    panel.threshold(1, "no loss")
-    panel = sheet.panel("All steps so far", "its bound / the true ε₁", "", log="x")
-    panel.rows(names, list(data["total"].values())[1:], colour=1)
-    panel.threshold(1, "the true ε₁")
-    panel.axes.tick_params(labelleft=False)
+def draw(sheet: Sheet, data: generalisation_step.Generalisation, *_other_claims: object) -> str:
+    each_step = sheet.panel(f"Each step (ℓ = {ELL}, c = 26)", "its bound / the bound before it", "", log="x")
+    so_far = sheet.panel("All steps so far", "its bound / the true ε₁", "", log="x")
+    for colour, (name, label) in enumerate(zip(SHOWN, LABELS, strict=True)):
+        chains = data.chains[name]
+        losses = [geometric_mean(1 / link_ratios(chains, *pair)) for pair in itertools.pairwise(Links._fields)]
+        totals = [geometric_mean(1 / link_ratios(chains, "error", link)) for link in Links._fields[1:]]
+        each_step.rows(STEPS, losses, label, colour, NUDGE * (colour - 1))
+        so_far.rows(STEPS, totals, label, colour, NUDGE * (colour - 1))
+    each_step.threshold(1, "no loss")
+    so_far.threshold(1, "the true ε₁")
+    so_far.axes.tick_params(labelleft=False)
+
+    total = geometric_mean(1 / link_ratios(data.chains[REFERENCE], "error", "tails"))
+    tails = geometric_mean(1 / link_ratios(data.chains[REFERENCE], "concentrated", "tails"))
     return (
-        f"The proof's bound is {data['total']['tails'].value:,.0f} times the true ε₁, and the tail bounds alone "
-        f"cost a factor {slack['tails'].value:.0f}"
+        f"On the reference plant the proof's bound is {total.value:,.0f} times the true ε₁, and the tail bounds alone "
+        f"cost a factor {tails.value:.0f}"
     )
 
 
-PLOT = Plot("proof-slack", (CLAIM, estimation_step.CLAIM, clearing_denominators.CLAIM), draw)
+PLOT = Plot("proof-slack", (generalisation_step.CLAIM, estimation_step.CLAIM, clearing_denominators.CLAIM), draw)

@@ -1,29 +1,33 @@
 """The error against the numbers of channels."""
 
-import numpy as np
-
 from repro.figures.plot import Plot
-from repro.figures.sheet import Sheet
-from repro.figures.style import METHODS
-from repro.questions.several_channels import QUESTION
-from repro.sweeps.runner import Data
+from repro.figures.sheet import Panel, Sheet
+from repro.figures.style import Method
+from repro.questions.several_channels import QUESTION, Channels, Growth
+
+SCALED = "ε₁·√(cℓT)/σ"
+LAW = "√n + √m − 1, for its slope"
 
 
-def draw(sheet: Sheet, data: Data) -> str:
-    for name, title, label in (
-        ("outputs", "One input", "outputs n"),
-        ("inputs", "One output", "inputs m"),
-        ("both", "Square", "n = m"),
-    ):
-        curves, panel = data[name], sheet.panel(title, label, "ε₁·√(cℓT)")
-        for colour, (method, words) in enumerate(METHODS.items()):
-            panel.measured(data["sizes"], curves[method], words, colour)
-            panel.bound(
-                data["sizes"],
-                curves[method][0].value * np.array(curves["law"]),
-                "√n + √m − 1" if colour else "",
-            )
-    return "With n outputs and m inputs, the error grows at most like the norm of a noise matrix, √n + √m − 1"
+def draw(sheet: Sheet, data: Channels) -> str:
+    def both_methods(panel: Panel, curves: Growth, detail: str = "", variant: int = 0) -> None:
+        panel.method(data.sizes, curves.minimax, Method.MINIMAX, detail, variant)
+        panel.method(data.sizes, curves.ols, Method.OLS, detail, variant)
+
+    panel = sheet.panel("One input, σ = 1", "outputs n", SCALED)
+    both_methods(panel, data.outputs)
+    panel.bound(data.sizes, data.outputs.law, LAW)
+
+    panel = sheet.panel("One output, σ = 1", "inputs m", SCALED)
+    both_methods(panel, data.inputs)
+    panel.bound(data.sizes, data.inputs.law, LAW)
+
+    panel = sheet.panel("As many inputs as outputs", "n = m", SCALED)
+    both_methods(panel, data.square, "σ = 1")
+    both_methods(panel, data.quiet, "σ = 1e-4", 1)
+    both_methods(panel, data.loud, "σ = 1e4", 2)
+    panel.bound(data.sizes, data.square.law, LAW)
+    return "On a ring of coupled channels, the error grows roughly like the norm of an n × m matrix of noise"
 
 
 PLOT = Plot("several-channels", (QUESTION,), draw, (1, 3))

@@ -1,49 +1,134 @@
 """Does one rollout do as well as the paper's Ω(r²)?"""
 
 import math
+from typing import NamedTuple
 
+import numpy as np
+
+from repro.algorithm1.design import Design
+from repro.arrays import Floats
 from repro.arx.multisine import multisine
 from repro.questions.question import Question
-from repro.studies.plants import reference
-from repro.studies.trials import DESIGN_POWER, design_for, errors, played_error, samples_in
+from repro.studies.guarantee import settled
+from repro.studies.plants import reference, resonant
+from repro.studies.played_inputs import played_error
+from repro.studies.trials import DESIGN_POWER, method_errors, samples_in
 from repro.sweeps.intervals import Mean, exponent, geometric_mean, show, span
-from repro.sweeps.runner import Data, Runner
+from repro.sweeps.job import job
+from repro.sweeps.runner import Runner
+from repro.systems.autoregressive import ARSystem
 
-PLANT, R = reference(), 8
-INPUTS = ("white", "multisine")
-
-
-def _played(run: Runner, shapes: list[tuple[int, int]], kind: str) -> list[Mean]:
-    """ε₁·√(samples/r) for each (r, rollouts), at the samples of the paper's design."""
-    settings, scales = [], []
-    for r, rollouts in shapes:
-        design, period = design_for(PLANT, r, min(r, R)), multisine(26 * r)
-        period *= math.sqrt(DESIGN_POWER) / period.std()
-        sizes = {"r": r, "samples": samples_in(design), "rollouts": rollouts, "burn_in": r}
-        settings.append({"plant": PLANT, **sizes, "period": period if kind == "multisine" else None})
-        scales.append(math.sqrt(samples_in(design) / r))
-    return [
-        geometric_mean(s["eps1"] * scale)
-        for s, scale in zip(run.untyped_sweep(played_error, settings, 16), scales, strict=True)
-    ]
+R = 8
+ORDERS = (2, 4, 8, 16, 32)
+COUNTS = (1, 4, 16, 64, 336, 3344)  # the last is the paper's number of rollouts at r = ℓ = 8
+SIGMAS = (1e-4, 1e-2, 1.0, 1e2, 1e4)
+SMALL_R = 4
+RESONANCE = 0.95
+TRIALS = 48
 
 
-def measure(run: Runner) -> Data:
-    orders, most = (2, 4, 8, 16, 32)[: run.pick(3, 4, 4, 5)], design_for(PLANT, R, R).rollouts
-    counts = (1, 4, 16, 64, 336, most)
-    designs = [design_for(PLANT, r, min(r, R)) for r in orders]
-    paper = run.untyped_sweep(errors, [{"plant": PLANT, "design": design} for design in designs], 16)
-    by_order = {kind: _played(run, [(r, 1) for r in orders], kind) for kind in INPUTS}
-    for method in ("minimax", "ols"):
-        by_order[method] = [
-            geometric_mean(s[method] * math.sqrt(samples_in(d) / d.r)) for s, d in zip(paper, designs, strict=True)
+class Inputs(NamedTuple):
+    """Least squares on white noise and on a multisine."""
+
+    white: list[Mean]
+    multisine: list[Mean]
+
+
+class Comparison(NamedTuple):
+    """For each of several settings, one rollout against both methods on the paper's design."""
+
+    single: Inputs
+    minimax: list[Mean]
+    ols: list[Mean]
+
+    def ratios(self) -> list[float]:
+        """ε₁ of one rollout over that of Algorithm 1, for both inputs."""
+        return [
+            single.value / minimax.value
+            for curve in self.single
+            for single, minimax in zip(curve, self.minimax, strict=True)
         ]
-    return {
-        "orders": orders,
-        "counts": counts,
-        "by count": {kind: _played(run, [(R, count) for count in counts], kind) for kind in INPUTS},
-        "by order": by_order,
-    }
+
+
+class Rollouts(NamedTuple):
+    """Every error is a `scaled_error`."""
+
+    orders: tuple[int, ...]
+    by_count: Inputs
+    by_order: Comparison
+    by_noise: Comparison  # on the resonant plant
+
+
+class Setting(NamedTuple):
+    """A plant, the paper's design for it, and the rollouts among which another input shares as many samples."""
+
+    plant: ARSystem
+    design: Design
+    rollouts: int
+
+
+def setting(plant: ARSystem, r: int, rollouts: int = 1) -> Setting:
+    return Setting(plant, settled(plant, r, min(r, R)), rollouts)
+
+
+def scaled_error(eps1: list[float], each: Setting) -> Mean:
+    """ε₁·√(samples/r)/σ, which is constant at the paper's rate."""
+    scale = math.sqrt(samples_in(each.design) / each.design.r) / float(each.plant.sigma)
+    return geometric_mean(np.array(eps1) * scale)
+
+
+def design_multisine(design: Design) -> Floats:
+    """One period of a multisine with the design's period and power."""
+    period = multisine(design.T)
+    return np.asarray(period * math.sqrt(DESIGN_POWER) / period.std())
+
+
+def played(run: Runner, settings: list[Setting]) -> Inputs:
+    def errors_with(periods: list[Floats | None]) -> list[Mean]:
+        jobs = [
+            job(played_error, plant, design.r, samples_in(design), rollouts, burn_in=design.r, period=period)
+            for (plant, design, rollouts), period in zip(settings, periods, strict=True)
+        ]
+        results = zip(run.sweep(jobs, TRIALS), settings, strict=True)
+        return [scaled_error([error.eps1 for error in errors], each) for errors, each in results]
+
+    white = errors_with([None] * len(settings))
+    return Inputs(white, errors_with([design_multisine(each.design) for each in settings]))
+
+
+def compare(run: Runner, settings: list[Setting]) -> Comparison:
+    jobs = [job(method_errors, each.plant, each.design) for each in settings]
+    minimax = []
+    ols = []
+    for errors, each in zip(run.sweep(jobs, TRIALS), settings, strict=True):
+        minimax.append(scaled_error([error.minimax.eps1 for error in errors], each))
+        ols.append(scaled_error([error.ols.eps1 for error in errors], each))
+    return Comparison(played(run, settings), minimax, ols)
+
+
+def measure(run: Runner) -> Rollouts:
+    orders = ORDERS[: run.pick(3, 4, 4, 5)]
+    return Rollouts(
+        orders=orders,
+        by_count=played(run, [setting(reference(), R, count) for count in COUNTS]),
+        by_order=compare(run, [setting(reference(), r) for r in orders]),
+        by_noise=compare(run, [setting(resonant(RESONANCE, sigma=sigma), SMALL_R) for sigma in SIGMAS]),
+    )
+
+
+def answer(data: Rollouts) -> str:
+    by_order = data.by_order
+    return (
+        f"On the plants tried, one is enough for least squares. On the reference plant at r = {R}, from 1 to "
+        f"{COUNTS[-1]:,} rollouts, ε₁·√(samples/r)/σ stays at {span(data.by_count.white, '.1f')} for white noise and "
+        f"{span(data.by_count.multisine, '.1f')} for a multisine. Algorithm 1 has "
+        f"{show(by_order.minimax[data.orders.index(R)], '.1f')}. For a single rollout the exponent in r is "
+        f"{show(exponent(data.orders, by_order.single.white))} and "
+        f"{show(exponent(data.orders, by_order.single.multisine))}, against "
+        f"{show(exponent(data.orders, by_order.ols))} for least squares on the paper's design. With poles at "
+        f"{RESONANCE} and g*/σ from 1e-4 to 1e4, one rollout has {span(data.by_noise.ratios())} times the ε₁ of "
+        "Algorithm 1."
+    )
 
 
 QUESTION = Question(
@@ -51,16 +136,9 @@ QUESTION = Question(
     title="Do fewer rollouts suffice?",
     place=1,
     setting=(
-        "Least squares on white noise or a multisine, with the samples and input power of the paper's design at ℓ = "
-        f"min(r, {R})."
+        "Least squares on white noise or a multisine, with the samples and input power of the paper's design at "
+        f"ℓ = min(r, {R}). The plants lie within r taps."
     ),
     measure=measure,
-    answer=lambda d: (
-        f"One is enough. At r = {R}, from 1 to {d['counts'][-1]:,} rollouts, ε₁·√(samples/r) stays at "
-        f"{span(d['by count']['white'], '.1f')} for white noise and {span(d['by count']['multisine'], '.1f')} for a "
-        f"multisine; Algorithm 1 has {show(d['by order']['minimax'][2], '.1f')}. For a single rollout its exponent in "
-        "r is "
-        + " and ".join(show(exponent(d["orders"], d["by order"][kind])) for kind in INPUTS)
-        + f", against {show(exponent(d['orders'], d['by order']['ols']))} for least squares on the paper's design."
-    ),
+    answer=answer,
 )

@@ -3,57 +3,141 @@
 `learn` refuses such plants, so this runs the same steps beneath its guard.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
+from repro.arrays import Floats
 from repro.questions.question import Question
-from repro.studies.trials import both_filters, design_for
-from repro.sweeps.intervals import geometric_mean, show, span
-from repro.sweeps.runner import Data, Runner
+from repro.studies.guarantee import USUAL_C
+from repro.studies.trials import design_for, method_filters
+from repro.sweeps.intervals import Mean, geometric_mean, show, span
+from repro.sweeps.job import job
+from repro.sweeps.runner import Runner
 from repro.systems.autoregressive import ARSystem
 from repro.systems.errors import error_filters
 from repro.systems.norms import hinf_norm
 
-POLES, R, ELL = (0.9, 0.99, 1.0, 1.01, 1.05), 2, 8
-HORIZONS = np.array([10, 20, 50, 100, 200, 500, 1000])
+R = 2
+ELL = 8
+POLES = (0.9, 0.99, 1.0, 1.01, 1.05)
+SIGMAS = (1e-4, 1e-2, 1.0, 1e2, 1e4)
+HORIZONS = (10, 20, 50, 100, 200, 500, 1000)
+EARLY = 50
+TRIALS = 180
 
 
-def growth(rng: np.random.Generator, pole: float) -> Data:
-    plant, found = ARSystem([1.0], [pole]), {}
-    for method, system in both_filters(rng, plant, design_for(plant, R, ELL, burn_in=R)).items():
-        from_input, from_noise, a = error_filters(system, plant)
-        # |y_err| ≤ ‖ΔG‖∞·‖x‖ + ‖ΔH‖∞·‖y‖ holds for any plant.
-        found[method] = hinf_norm(system.g - np.r_[plant.g, 0]) + hinf_norm(from_noise)
-        error = ARSystem(from_input[1:], -a[1:]).free_run(np.ones(HORIZONS[-1]))
-        found[f"{method} step"] = np.sqrt(np.cumsum(error**2)[HORIZONS - 1] / HORIZONS)
-        found[f"{method} pole"] = abs(system.pole_radius - pole)
-    return found
+def coefficient_error(estimate: ARSystem, plant: ARSystem) -> float:
+    """‖ΔG‖∞ + ‖ΔH‖∞. For any plant, stable or not, ‖y_err‖ ≤ ‖ΔG‖∞·‖x‖ + ‖ΔH‖∞·‖y‖."""
+    g_error = estimate.g - np.pad(plant.g, (0, len(estimate.g) - len(plant.g)))
+    h_error = estimate.h - np.pad(plant.h, (0, len(estimate.h) - len(plant.h)))
+    return hinf_norm(g_error) + hinf_norm(h_error)
 
 
-def measure(run: Runner) -> Data:
-    found = run.untyped_sweep(growth, [{"pole": pole} for pole in POLES], 60)
-    return {
-        **{name: [geometric_mean(s[name]) for s in found] for name in ("minimax", "ols", "minimax pole", "ols pole")},
-        "step": [[geometric_mean(column) for column in s["minimax step"].T] for s in found],
-    }
+def step_errors(estimate: ARSystem, plant: ARSystem) -> Floats:
+    """The root mean square of the mean prediction error under a constant input, up to each of `HORIZONS`."""
+    from_input, _, denominator = error_filters(estimate, plant)
+    error = ARSystem(from_input[1:], -denominator[1:]).free_run(np.ones(HORIZONS[-1]))
+    return np.array([np.sqrt(np.mean(error[:horizon] ** 2)) for horizon in HORIZONS])
 
 
-def _growth(data: Data, pole: float) -> float:
-    curve = data["step"][POLES.index(pole)]
-    return float(curve[-1].value / curve[2].value)
+class Errors(NamedTuple):
+    """One filter's errors."""
+
+    coefficients: float
+    pole: float
+    step: Floats
+
+
+class Trial(NamedTuple):
+    """The errors of both methods on the same rollouts."""
+
+    minimax: Errors
+    ols: Errors
+
+
+class Curves(NamedTuple):
+    """One method's geometric means. `step` has a list over `HORIZONS` for each plant."""
+
+    coefficients: list[Mean]
+    pole: list[Mean]
+    step: list[list[Mean]]
+
+    @classmethod
+    def of(cls, by_plant: list[list[Errors]]) -> "Curves":
+        steps = [np.array([each.step for each in errors]) for errors in by_plant]
+        return cls(
+            coefficients=[geometric_mean([each.coefficients for each in errors]) for errors in by_plant],
+            pole=[geometric_mean([each.pole for each in errors]) for errors in by_plant],
+            step=[[geometric_mean(column) for column in table.T] for table in steps],
+        )
+
+
+class Methods(NamedTuple):
+    """The curves of both methods."""
+
+    minimax: Curves
+    ols: Curves
+
+
+class Unstable(NamedTuple):
+    """Over `POLES` at σ = 1, and over `SIGMAS` with the pole at 1."""
+
+    by_pole: Methods
+    by_noise: Methods
+
+
+def trial(rng: np.random.Generator, plant: ARSystem) -> Trial:
+    """Both methods, on rollouts from rest."""
+
+    def errors(estimate: ARSystem) -> Errors:
+        pole = abs(estimate.pole_radius - plant.pole_radius)
+        return Errors(coefficient_error(estimate, plant), pole, step_errors(estimate, plant))
+
+    filters = method_filters(rng, plant, design_for(plant, R, ELL, burn_in=R))
+    return Trial(errors(filters.minimax), errors(filters.ols))
+
+
+def both_methods(run: Runner, plants: list[ARSystem], trials: int) -> Methods:
+    results = run.sweep([job(trial, plant) for plant in plants], trials)
+    minimax = Curves.of([[each.minimax for each in row] for row in results])
+    ols = Curves.of([[each.ols for each in row] for row in results])
+    return Methods(minimax, ols)
+
+
+def measure(run: Runner) -> Unstable:
+    by_pole = both_methods(run, [ARSystem([1.0], [pole]) for pole in POLES], TRIALS)
+    by_noise = both_methods(run, [ARSystem([1.0], [1.0], sigma) for sigma in SIGMAS], TRIALS // 3)
+    return Unstable(by_pole, by_noise)
+
+
+def answer(data: Unstable) -> str:
+    minimax, ols = data.by_pole
+
+    def growth(pole: float) -> float:
+        curve = minimax.step[POLES.index(pole)]
+        return curve[-1].value / curve[HORIZONS.index(EARLY)].value
+
+    return (
+        f"At σ = 1 the coefficients are still learned: across these poles ‖ΔG‖∞ + ‖ΔH‖∞ is "
+        f"{span(minimax.coefficients, '.3f')} for Algorithm 1 and {span(ols.coefficients, '.3f')} for least squares, "
+        f"which places a pole at 1 to {show(ols.pole[POLES.index(1.0)], '.1e')}. With that pole and σ = 1e-4, the two "
+        f"have {data.by_noise.minimax.coefficients[0].value:.1e} and {data.by_noise.ols.coefficients[0].value:.1e}. "
+        "The prediction error is at most ‖ΔG‖∞·‖x‖ + ‖ΔH‖∞·‖y‖, so it stays bounded while x and y do, as under "
+        "stabilising feedback. What breaks is the bound in terms of x alone: from a pole of 1 on, ε₁ is infinite. "
+        f"From {EARLY} to {HORIZONS[-1]} steps of a constant input, Algorithm 1's error grows {growth(0.9):.1f}-fold "
+        f"for a pole at 0.9, {growth(1.0):.0f}-fold at 1 and {growth(1.01):,.0f}-fold at 1.01."
+    )
 
 
 QUESTION = Question(
     id="unstable-plants",
     title="Plants that are not strictly stable?",
     place=6,
-    setting=f"One pole from {POLES[0]} to {POLES[-1]}, with r = {R}, ℓ = {ELL} and rollouts of 52 steps from rest.",
-    measure=measure,
-    answer=lambda d: (
-        f"The coefficients are still learned: ‖ΔG‖∞ + ‖ΔH‖∞ is {span(d['minimax'], '.3f')} for Algorithm 1 and "
-        f"{span(d['ols'], '.3f')} for least squares across these poles, and a pole at 1 is placed to "
-        f"{show(d['ols pole'][2], '.1e')}. So predictions stay good while y stays bounded, as it does under feedback. "
-        f"What breaks is the bound in terms of x alone: ε₁ is infinite. From {HORIZONS[2]} to {HORIZONS[-1]} steps of "
-        f"a constant input, the error grows {_growth(d, 0.9):.1f}-fold for a pole at 0.9, {_growth(d, 1.0):.0f}-fold "
-        f"at 1 and {_growth(d, 1.01):.0e}-fold at 1.01."
+    setting=(
+        f"g* = 1 and one pole from {POLES[0]} to {POLES[-1]}, with r = {R}, ℓ = {ELL} and rollouts of {USUAL_C * R} "
+        "steps from rest."
     ),
+    measure=measure,
+    answer=answer,
 )

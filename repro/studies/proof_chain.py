@@ -1,103 +1,172 @@
-"""The proof of the bound on ε₁ as a chain of inequalities, each evaluated on simulated rollouts."""
+"""The proof of the bound on ε₁ as a chain of inequalities, each evaluated on simulated experiments."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
+from scipy import linalg
 
-from repro.algorithm1.algorithm import regressor_layout
 from repro.algorithm1.design import Design
 from repro.algorithm1.estimators import frequency_fits, minimax_problems, zero_input_fit
 from repro.algorithm1.solvers import solve
-from repro.estimation.bounds import noise_moment, sensitivities
-from repro.estimation.least_squares import as_system
-from repro.studies.guarantee import DELTA, settled
-from repro.studies.plants import reference
+from repro.arrays import Complexes, Floats
+from repro.studies.box_search import PLANT_BOX, Worst, maximise, plant_at
+from repro.studies.guarantee import Case, conditioning, feedback_factor, settled, unrolled_norm
+from repro.studies.plants import reference, resonant
+from repro.studies.proof_bounds import (
+    EstimationErrors,
+    estimation_bounds,
+    generalisation_bound,
+    interpolation_factor,
+)
 from repro.studies.trials import experiment
-from repro.sweeps.cells import Samples
+from repro.sweeps.job import job
 from repro.sweeps.runner import Runner
 from repro.systems.autoregressive import ARSystem, evaluate
 from repro.systems.errors import error_filters
+from repro.systems.laws import autocovariance
 from repro.systems.norms import hinf_norm
 
-# Each link bounds the one before it.
-LINKS = {
-    "error": "the true ε₁",
-    "unrolled": "divide by the denominator (122)",
-    "interpolated": "interpolate from the grid (121)",
-    "cleared": "clear the denominator (120)",
-    "weighted": "add the noise response (116)",
-    "triangle": "pass through the j-th fit (107)",
-    "optimal": "compare with the truth's objective (108)",
-    "concentrated": "Q^(j) against Γ^(j) (103), (105)",
-    "tails": "tail bounds (83) to (98)",
+ELL = 4096  # enough for Lemma 5.2 with its proved constant, in every case below
+TRIALS = 128  # enough for no failure to put the whole interval under δ
+REFERENCE = "reference"
+CASES = {
+    REFERENCE: Case(reference(), r=4, ell=ELL),
+    "σ = 1e-4": Case(reference(1e-4), r=2, ell=ELL),
+    "σ = 1e5": Case(reference(1e5), r=2, ell=ELL),
+    "poles on a tested frequency": Case(resonant(0.99, 2 * math.pi * 8 / 52), r=2, ell=ELL),
+    "poles between two": Case(resonant(0.99, 2 * math.pi * 8.5 / 52, sigma=0.01), r=2, ell=ELL),
+    "c = 104": Case(reference(), r=2, ell=ELL, c=104),
 }
+CASES_TRIED = "g*/σ from 1e-5 to 1e4, r of 2 and 4, c of 26 and 104, and poles at 0.99 on and off a tested frequency"
 
 
-def chi_radius(d: int, delta: float) -> float:
-    """C(d, δ) of Lemma 5.3."""
-    return math.sqrt(d + 2 * (math.sqrt(d * math.log(1 / delta)) + math.log(1 / delta)))
+class Links(NamedTuple):
+    """ε₁, and then the bound on it after each step of the proof, read backwards. Each bounds the one before."""
+
+    error: float
+    unrolled: float
+    interpolated: float
+    cleared: float
+    weighted: float
+    triangle: float
+    optimal: float
+    concentrated: float
+    tails: float
 
 
-def martingale_thresholds(r: int, ell: int, T: int, delta: float) -> tuple[float, float]:
-    """The thresholds in (71) and (72), as printed."""
-    steps, log = ell * T * T, math.log(4 / delta)
-    rare = delta / (4 * steps)
-    return (
-        3 * chi_radius(r, rare) * chi_radius(1, rare) * math.sqrt(steps * log),
-        3 * chi_radius(1, delta / (4 * ell * T)) * math.sqrt(2 * ell * T * log),
-    )
+# What leads to each link after the first.
+STEPS = (
+    "divide by the denominator (122)",
+    "interpolate from the grid (121)",
+    "clear the denominator (120)",
+    "add the noise response (116)",
+    "pass through the j-th fit (107)",
+    "compare with the truth's objective (108)",
+    "Q^(j) against Γ^(j) (103), (105)",
+    "tail bounds (83) to (98)",
+)
 
 
-def estimation_bounds(design: Design) -> tuple[float, float]:
-    """The bounds (85) on h_LS and (98) on each frequency, with the constants that the proof's steps give."""
-    r, ell, T, delta = design.r, design.ell, design.T, DELTA / (8 * design.groups)
-    first, second = martingale_thresholds(r, ell, T, delta)
-    on_h = 2 * first / (ell * T * T)
-    on_mean = (second + 2 * T * math.sqrt(ell) * chi_radius(r, delta / (2 * T)) * on_h) / (ell * T)
-    return on_h, math.sqrt(2 * on_mean**2 + 2 * on_h**2)
+class Chain(NamedTuple):
+    """One experiment: the errors of its least-squares steps, and the links."""
+
+    estimation: EstimationErrors
+    links: Links
 
 
-def links(rng: np.random.Generator, plant: ARSystem, design: Design) -> dict[str, float]:
-    """Every link, and the errors of h_LS and of the worst frequency's fit in the proof's norms."""
-    r, c, weight = design.r, design.T / design.r, design.ell * design.T
-    statistics, layout = experiment(rng, plant, design), regressor_layout(r, 1, 1)
-    problem, h = minimax_problems(statistics)[0], zero_input_fit(statistics.grams[0], 1)
-    theta, truth = (
-        solve(problem).theta,
-        np.concatenate([np.pad(p, (0, r - len(p))) for p in (plant.g, plant.h)]),
-    )
-    fits = np.hstack([frequency_fits(statistics, h)[1:, :, 0], np.tile(h.T, (design.groups, 1))])
+class Geometry(NamedTuple):
+    """The steady-state moments Γ^(j) and Γ•, as norms on a difference of coefficients (g, h)."""
+
+    phasors: Complexes  # the mean column M_t under e^{iωt}, for each tested frequency
+    noise: Floats  # Γ•
+
+    @classmethod
+    def of(cls, plant: ARSystem, r: int, omega: Floats) -> "Geometry":
+        lagged = np.exp(-1j * np.outer(omega, np.arange(1, r + 1)))
+        phasors = np.hstack([lagged, plant.frequency_response(omega)[:, None] * lagged])
+        return cls(phasors, linalg.toeplitz(autocovariance(plant, r)))
+
+    def mean_response(self, difference: Floats) -> Floats:
+        """The size of the error's mean response at each frequency, as in (118)."""
+        return np.asarray(np.abs((self.phasors * difference).sum(axis=-1)))
+
+    def noise_response(self, difference: Floats) -> Floats:
+        """‖Γ•^½ (its h part)‖."""
+        h = difference[..., len(self.noise) :]
+        return np.asarray(np.sqrt((h @ self.noise * h).sum(axis=-1)))
+
+    def norms(self, difference: Floats) -> Floats:
+        """‖Γ^(j)½ difference‖ for each j, by (59). The cosine and the sine each bring the noise once."""
+        return np.sqrt(self.mean_response(difference) ** 2 + 2 * self.noise_response(difference) ** 2)
+
+
+def grid_to_circle(plant: ARSystem, c: float) -> float:
+    """The factor of (122): (1 + 8π/c)·(1 + ‖H*‖∞)·‖H*_unr‖∞."""
+    return interpolation_factor(c) * conditioning(plant)
+
+
+def proof_bound(plant: ARSystem, design: Design) -> float:
+    """The corrected proof's bound on ε₁, with the constants that its steps give."""
+    c = design.T / design.r
+    return float(plant.sigma) * grid_to_circle(plant, c) * generalisation_bound(estimation_bounds(design), c)
+
+
+def chain(rng: np.random.Generator, plant: ARSystem, design: Design) -> Chain:
+    """A trial: run Algorithm 1 on a plant of at most r taps, and evaluate both sides of every step."""
+    r = design.r
+    c = design.T / r
+    statistics = experiment(rng, plant, design)
+    problem = minimax_problems(statistics)[0]
+    theta = solve(problem).theta
+    truth = np.concatenate([np.pad(taps, (0, r - len(taps))) for taps in (plant.g, plant.h)])
+    h_fit = zero_input_fit(statistics.grams[0], 1)
+    g_fits = frequency_fits(statistics, h_fit)[1:, :, 0]
+    fits = np.hstack([g_fits, np.tile(h_fit.T, (design.groups, 1))])
+
     omega = 2 * np.pi * np.arange(design.groups) / design.T
-    phi, moment = sensitivities(plant, *layout, omega)[:, :, 0].T, noise_moment(plant, *layout)
-
-    def norms(delta: np.ndarray) -> np.ndarray:
-        """‖Γ^(j)½ δ‖ for each j, by (59)."""
-        return np.asarray(np.sqrt(np.abs((phi * delta).sum(-1)) ** 2 + 2 * ((delta @ moment) * delta).sum(-1)))
-
-    numerator, _, a = error_filters(as_system(theta[:, None], r, np.eye(1), True), plant)
-    unrolled, slack = hinf_norm(1.0, a), 1 + 8 * np.pi / c
-    kappa = unrolled * slack * (1 + hinf_norm(plant.h))
-    on_h, on_fit = math.sqrt((fits[0] - truth) @ moment @ (fits[0] - truth)), float(norms(fits - truth).max())
-
-    def from_estimates(on_h: float, on_fit: float) -> float:
-        return float(kappa * (math.sqrt(3) * max(on_fit, math.sqrt(c) * on_h) + on_fit))
-
-    return {
-        "h": on_h,
-        "frequency": on_fit,
-        "error": hinf_norm(numerator, a),
-        "unrolled": unrolled * hinf_norm(numerator),
-        "interpolated": unrolled * slack * np.abs(evaluate(numerator, omega)).max(),
-        "cleared": kappa * np.abs(phi @ (theta - truth)).max(),
-        "weighted": kappa * norms(theta - truth).max(),
-        "triangle": kappa * (norms(theta - fits) + norms(fits - truth)).max(),
-        "optimal": kappa * (math.sqrt(2 * problem.objective(truth) / weight) + on_fit),
-        "concentrated": from_estimates(on_h, on_fit),
-        "tails": plant.sigma * from_estimates(*estimation_bounds(design)),
-    }
+    geometry = Geometry.of(plant, r, omega)
+    fit_errors = geometry.norms(fits - truth)
+    estimation = EstimationErrors(float(geometry.noise_response(fits[0] - truth)), fit_errors.max())
+    numerator, _, denominator = error_filters(ARSystem(theta[:r], theta[r:]), plant)
+    unrolled = unrolled_norm(plant)
+    factor = unrolled * interpolation_factor(c) * feedback_factor(plant)
+    by_optimality = math.sqrt(2 * problem.objective(truth) / (design.ell * design.T))
+    links = Links(
+        error=hinf_norm(numerator, denominator),
+        unrolled=unrolled * hinf_norm(numerator),
+        interpolated=unrolled * interpolation_factor(c) * np.abs(evaluate(numerator, omega)).max(),
+        cleared=factor * geometry.mean_response(theta - truth).max(),
+        weighted=factor * geometry.norms(theta - truth).max(),
+        triangle=factor * (geometry.norms(theta - fits) + fit_errors).max(),
+        optimal=factor * (by_optimality + estimation.frequency),
+        concentrated=factor * generalisation_bound(estimation, c),
+        tails=proof_bound(plant, design),
+    )
+    return Chain(estimation, links)
 
 
-def measure_chain(run: Runner, sigma: float = 1.0) -> tuple[Design, Samples]:
-    plant = reference(sigma)
-    design = settled(plant, 4, 32)
-    return design, run.untyped_sweep(links, [{"plant": plant, "design": design}], 60)[0]
+def design_of(case: Case) -> Design:
+    """The case's design, with the repaired burn-in."""
+    return settled(case.plant, case.r, case.ell, case.c)
+
+
+def measure_chains(run: Runner) -> dict[str, list[Chain]]:
+    """Independent experiments on each of `CASES`. The claims of §5.1 to §5.3 share them."""
+    jobs = [job(chain, case.plant, design_of(case)) for case in CASES.values()]
+    return dict(zip(CASES, run.sweep(jobs, TRIALS), strict=True))
+
+
+def link_ratios(chains: list[Chain], lower: str, upper: str) -> Floats:
+    """In each experiment, one link over a later one. The proof says that this is at most 1."""
+    return np.array([getattr(each.links, lower) / getattr(each.links, upper) for each in chains])
+
+
+def search_links(rng: np.random.Generator, lower: str, upper: str) -> Worst:
+    """The plant and run in which one link comes closest to a later one, at r = 2."""
+
+    def ratio(point: Floats) -> float:
+        plant = plant_at(point)
+        return float(link_ratios([chain(rng, plant, settled(plant, 2, ELL))], lower, upper)[0])
+
+    return maximise(rng, ratio, PLANT_BOX, generations=6)
