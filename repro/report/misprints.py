@@ -9,7 +9,6 @@ MISPRINTS = (
         "c > 4π; “zero noise”; M in (27)",
         "c > 8π for the theorem, with cr even; zero input; Mᵀ",
     ),
-    ("Corollary 3.2", "h(0) ~ N(0, σ_h²) is the steady state", "the stationary variance, which is larger"),
     ("§4", "‖H*_unr‖∞ = ‖1 − z⁻¹H*‖∞", "‖1/(1 − z⁻¹H*)‖∞: 2, not 1.5, for h* = 0.5"),
     ("§4", "deg p points determine a bound", "deg p + 1: 1 − z^N vanishes at N points"),
     ("(38) to (41)", "Y·h_LS; Γ⁺; a sum to cr", "Yᵀ·h_LS; Γ_X⁺; a sum to ℓ"),

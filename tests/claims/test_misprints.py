@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from repro import ARSystem, LinearSystem, h2_norm, hinf_norm
+from repro import ARSystem, h2_norm, hinf_norm
 from repro.studies.guarantee import expected_loss
 from repro.studies.total_variation import divergence, rollout_laws, scalar_distance
-from repro.systems.laws import Gaussian, autocovariance
+from repro.systems.laws import Gaussian
 
 PLANT = ARSystem([1], [0.5])
 
@@ -14,11 +14,6 @@ PLANT = ARSystem([1], [0.5])
 def test_6_leaves_out_the_first_input():
     x = np.eye(1, 4)[0]
     assert (expected_loss(ARSystem([2], [0.5]), PLANT, x), x[1:] @ x[1:]) == (1, 0)
-
-
-def test_the_stationary_variance_exceeds_the_predictions():
-    plant = LinearSystem(0.9, 1, 1, 1, 1)
-    assert autocovariance(plant, 1)[0] - 1 > 3 * plant.prediction_covariance.item()
 
 
 def test_section_4_inverts_the_unrolled_filter():
