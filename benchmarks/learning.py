@@ -1,177 +1,181 @@
-"""The speed and memory of Algorithm 1. Run `python benchmarks/learning.py`; it takes about five minutes."""
+"""Algorithm 1 beside version 0.1 and beside a plain pipeline, and its scaling, memory and start-up.
+
+Run `python benchmarks/learning.py`. The first table is that of `against_release.py`.
+"""
 
 import compileall
 import platform
 import re
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator
 from functools import partial
 
+import against_release
 import numba
 import numpy as np
 import plain_pipeline as plain
-from measuring import duration, fresh_process, header, peak_megabytes, require_same, row, side_by_side
+from measuring import costlier, duration, faster, fresh_process, header, peak_megabytes, require_same, row, side_by_side
 
 import repro
+from repro.algorithm1.burn_in import colouring_from_rest
 from repro.algorithm1.design import Design
 from repro.algorithm1.estimators import minimax_problems
 from repro.algorithm1.solvers import solve
-from repro.algorithm1.sources import Recorder, Simulator
+from repro.algorithm1.sources import Recorder, Simulator, groups_per_job
 from repro.algorithm1.statistics import Statistics, collect
 from repro.arrays import Floats
-from repro.kernels import gram, noise, rollouts
-from repro.kernels.lanes import WIDE_REGISTERS, lane_buffer
-from repro.resources import serial_blas
+from repro.blas import serial_blas
+from repro.kernels import gram, noise, normals
+from repro.kernels.lanes import LANES, lane_buffer
 
-PLANT, DESIGN, THREADS = repro.ARSystem([1, 0.5], [0.5, -0.2]), Design.checked(32, 64, 26, 100), 2
-SAMPLES = DESIGN.rollouts * DESIGN.width
-SCRIPT = "import repro; repro.learn(repro.ARSystem([1, .5], [.5, -.2]), r={}, ell={}, burn_in=100, rng=0, threads=2)"
-learn = partial(repro.learn, r=32, ell=64, burn_in=100, rng=0, threads=THREADS)
+PLANT = repro.ARSystem([1, 0.5], [0.5, -0.2])
+DESIGN = Design.checked(r=32, ell=64, c=26, burn_in=100)
+THREADS = 2
+SCRIPT = "import repro; repro.learn(repro.ARSystem([1, .5], [.5, -.2]), burn_in=100, rng=0, threads=2, {})"
+learn = partial(repro.learn, r=DESIGN.r, ell=DESIGN.ell, burn_in=DESIGN.burn_in, rng=0, threads=THREADS)
 
 
-@numba.njit(nogil=True)
-def _fill(rng: np.random.Generator, buffer: Floats, times: int) -> None:
+@numba.njit
+def fill_in_lanes(streams: normals.Streams, buffer: Floats, times: int) -> None:
+    for _ in range(times):
+        normals.fill_normals(streams, 0, buffer)
+
+
+@numba.njit
+def fill_from_numpy(rng: np.random.Generator, buffer: Floats, times: int) -> None:
     for _ in range(times):
         for i in range(len(buffer)):
             buffer[i] = rng.standard_normal()
 
 
-def draw_normals(count: int, threads: int = THREADS, kind: type = np.random.SFC64) -> None:
-    def share(seed: int) -> None:
-        _fill(np.random.Generator(kind(seed)), np.empty(2048), count // 2048 // 32)
-
-    with ThreadPoolExecutor(threads) as pool:
-        list(pool.map(share, range(32)))
+def shared_noise(design: Design, seed: int) -> Iterator[Floats]:
+    """The very normals that `sampler="rollouts"` draws, 2ℓ rollouts at a time."""
+    rng = np.random.default_rng(seed)
+    step = groups_per_job(Simulator(PLANT, design, rng))
+    buffer = lane_buffer(1, design.width)
+    for groups in (design.T // 2, design.groups):
+        for group in range(groups):
+            if group % step == 0:
+                streams = normals.new_streams(rng)
+            batches = []
+            for _ in range(2 * design.ell // LANES):
+                fill_in_lanes(streams, buffer, 1)
+                batches.append(buffer[0].T.copy())
+            yield np.concatenate(batches)
 
 
 def gram_difference(ours: Statistics, theirs: tuple[Floats, Floats]) -> float:
-    flip = np.r_[31:-1:-1, 63:31:-1]
+    backwards = np.arange(DESIGN.r)[::-1]
+    flip = np.r_[backwards, DESIGN.r + backwards]
     pairs = [(ours.grams[0], theirs[0][::-1, ::-1])]
     pairs += [(ours.gram(j), theirs[1][j][np.ix_(flip, flip)]) for j in range(DESIGN.groups)]
     return max(float(np.abs(a - b).max() / np.abs(b).max()) for a, b in pairs)
 
 
-def against_the_plain_pipeline() -> None:
-    def statistics() -> Statistics:
-        return collect(Simulator(PLANT, DESIGN, np.random.default_rng(0)), THREADS)
+def whole_pipeline() -> None:
+    play = partial(learn, PLANT, sampler="rollouts")
+    matrices = plain.gram_matrices(plain.lfilter_plant(PLANT, shared_noise(DESIGN, 0)), DESIGN)
+    factors = plain.triangular_factors(*matrices)
+    fit = play()
+    same = require_same("learn", np.abs(np.r_[fit.g, fit.h] - plain.min_max(*factors)[0]).max(), 1e-5)
 
-    def grams() -> tuple[Floats, Floats]:
-        return plain.gram_matrices(plain.lfilter_plant(PLANT, plain.shared_noise(PLANT, DESIGN, 0)), DESIGN)
+    sides = (partial(learn, PLANT), play, lambda: plain.learn(PLANT, DESIGN, plain.numpy_noise(DESIGN, 0)))
+    (drawn, played, theirs), _ = side_by_side(*sides, rounds=2)
+    row("`learn`, r = 32, ℓ = 64", "`lfilter`, `M.T @ M`, cvxpy", *faster(drawn, theirs), "other draws")
+    row('the same with `sampler="rollouts"`', "`lfilter`, `M.T @ M`, cvxpy", *faster(played, theirs), same)
 
-    def pipeline() -> tuple[Floats, float]:
-        return plain.min_max(*plain.triangular_factors(*grams()))
-
-    (ours, theirs), (fit, (theta, _)) = side_by_side(partial(learn, PLANT), pipeline, rounds=3)
-    same = require_same("learn", np.abs(np.r_[fit.g, fit.h] - theta).max(), 1e-5)
-    row("`learn`, r = 32, ℓ = 64", "`lfilter`, `M.T @ M`, cvxpy", *times(ours, theirs), same)
-    (ours, theirs), (found, matrices) = side_by_side(statistics, grams, rounds=3)
-    same = require_same("Gram", gram_difference(found, matrices), 1e-10)
-    row("rollouts and Gram matrices", "`lfilter`, `M.T @ M`", *times(ours, theirs), same)
-
-    problem, factors = minimax_problems(found)[0], plain.triangular_factors(*matrices)
-    sides = (partial(solve, problem), partial(plain.min_max, *factors))
-    (ours, theirs), (solution, (_, value)) = side_by_side(*sides, rounds=9)
+    problem = minimax_problems(collect(Simulator(PLANT, DESIGN, np.random.default_rng(0)), THREADS))[0]
+    times, (solution, (_, value)) = side_by_side(partial(solve, problem), partial(plain.min_max, *factors), rounds=5)
     same = require_same("min-max", abs(solution.objective / value - 1), 1e-6)
-    row("the min-max step", "cvxpy and Clarabel, given triangular factors", *times(ours, theirs), same)
+    row("the min-max step", "cvxpy and Clarabel, given triangular factors", *faster(*times), same)
+
+
+def black_box() -> None:
+    tape = np.random.default_rng(0).standard_normal((2, DESIGN.width))
 
     def recorded(x: Floats) -> Floats:  # a black box that costs next to nothing
         return (x.reshape(-1, 2, DESIGN.width) + tape).reshape(x.shape)
 
-    tape = np.random.default_rng(0).standard_normal((2, DESIGN.width))
-    sides = (
-        lambda: collect(Recorder(recorded, DESIGN, True), THREADS),
-        lambda: plain.gram_matrices(recorded, DESIGN),
-    )
-    (ours, theirs), results = side_by_side(*sides, rounds=2)
-    row(
-        "Gram matrices of a black box",
-        "`M.T @ M`",
-        *times(ours, theirs),
-        require_same("box", gram_difference(*results), 1e-10),
-    )
+    sides = (lambda: collect(Recorder(recorded, DESIGN, True), THREADS), lambda: plain.gram_matrices(recorded, DESIGN))
+    times, results = side_by_side(*sides, rounds=1)
+    same = require_same("black box", gram_difference(*results), 1e-10)
+    row("Gram matrices of a black box", "`M.T @ M`", *faster(*times), same)
 
 
-def times(ours: float, theirs: float) -> tuple[str, str, str]:
-    return duration(ours), duration(theirs), f"{theirs / ours:.0f}× faster"
-
-
-def costs(ours: float, theirs: float) -> tuple[str, str, str]:
-    return duration(ours), duration(theirs), f"{ours / theirs:.2f}× the time"
-
-
-def against_the_noise() -> None:
-    kinds = (np.random.SFC64, np.random.PCG64, np.random.PCG64DXSM, np.random.Philox, np.random.MT19937)
-    speeds, _ = side_by_side(*(partial(draw_normals, 10**7, 1, kind) for kind in kinds), rounds=5)
-    kind = kinds[int(np.argmin(speeds))]
-    draw = partial(draw_normals, kind=kind)
-    sides = (
-        partial(learn, PLANT),
-        partial(learn, PLANT, threads=1),
-        partial(draw, SAMPLES),
-        partial(draw, SAMPLES, 1),
-    )
-    (two, one, drawn_two, drawn_one), (a, b, _, _) = side_by_side(*sides, rounds=15)
-    row("`learn`", f"only drawing its normals ({kind.__name__} under Numba)", *costs(two, drawn_two), "")
-    hidden = repro.LinearSystem([[0.8, 0.2], [0, 0.5]], [0, 1], [1, 0], 1, 1)
-    found, _ = side_by_side(partial(learn, hidden), partial(draw, 3 * SAMPLES), rounds=5)
-    row("`learn`, `LinearSystem` of 2 states", "only drawing its normals", *costs(*found), "")
-    same = require_same("threads", np.abs(np.r_[a.g - b.g, a.h - b.h]).max(), 0)
-    row("`learn`, two threads", "one thread", duration(two), duration(one), f"{one / two:.2f}× faster", same)
-    row(
-        "only drawing, two threads",
-        "one thread",
-        duration(drawn_two),
-        duration(drawn_one),
-        f"{drawn_one / drawn_two:.2f}× faster",
-        "",
-    )
+def generator() -> None:
+    buffer = lane_buffer(1, 250)
+    streams = normals.new_streams(np.random.default_rng(0))
+    rng = np.random.Generator(np.random.SFC64(0))
+    sides = (partial(fill_in_lanes, streams, buffer, 5000), partial(fill_from_numpy, rng, buffer.ravel(), 5000))
+    times, _ = side_by_side(*sides, rounds=9)
+    row("10⁷ normals in lanes", "NumPy's SFC64 and ziggurat under Numba", *faster(*times), "other draws")
 
 
 def scaling() -> None:
-    found, _ = side_by_side(partial(learn, PLANT, ell=640), partial(learn, PLANT), rounds=5)
-    row("`learn`, ℓ = 640", "ℓ = 64", *costs(*found), "")
-    large, small = (peak_megabytes(SCRIPT.format(32, ell)) for ell in (640, 64))
-    row("its peak memory", "ℓ = 64", f"{large:.0f} MB", f"{small:.0f} MB", f"{large / small:.2f}×", "")
-    (seconds,), (peak,) = side_by_side(partial(peak_megabytes, SCRIPT.format(128, 256)), rounds=1)
-    row("`learn`, r = 128, ℓ = 256", "", f"{duration(seconds)}, {peak:.0f} MB", "", "", "")
+    for sampler in ("auto", "rollouts"):
+        run = partial(learn, PLANT, sampler=sampler)
+        times, (two, one) = side_by_side(run, partial(run, threads=1), rounds=7)
+        same = require_same("threads", np.abs(np.r_[two.g - one.g, two.h - one.h]).max(), 0)
+        row(f'`sampler="{sampler}"`, two threads', "one thread", *faster(*times), same)
+    sides = (partial(learn, PLANT, ell=ell) for ell in (10**12, 64))
+    row("`learn`, r = 32, ℓ = 10¹²", "ℓ = 64", *costlier(*side_by_side(*sides, rounds=5)[0]), "")
+
+
+def memory() -> None:
+    large, small = (peak_megabytes(SCRIPT.format(f"r=32, ell={ell}, sampler='rollouts'")) for ell in (640, 64))
+    cells = (f"{large:.0f} MB", f"{small:.0f} MB", f"{large / small:.2f}×")
+    row('peak memory, `sampler="rollouts"`, ℓ = 640', "ℓ = 64", *cells, "")
+    for title, arguments in (
+        ("r = 128, ℓ = 10⁹", "r=128, ell=10**9"),
+        ('r = 128, ℓ = 64, `sampler="rollouts"`', "r=128, ell=64, sampler='rollouts'"),
+    ):
+        (seconds,), (peak,) = side_by_side(partial(peak_megabytes, SCRIPT.format(arguments)), rounds=1)
+        row(f"a whole process, {title}", "", f"{duration(seconds)}, {peak:.0f} MB", "", "", "")
+
+
+def start_up() -> None:
     # pip leaves bytecode for the other side's libraries, but none for an editable install.
     compileall.compile_dir(repro.__path__[0], quiet=1)
-    sides = (
-        partial(fresh_process, SCRIPT.format(2, 4)),
-        partial(fresh_process, "import numpy, scipy.linalg, numba"),
-    )
-    row(
-        "`import repro` and a small `learn`",
-        "importing numpy, scipy.linalg, numba",
-        *costs(*side_by_side(*sides, rounds=15)[0]),
-        "",
-    )
+    scripts = (SCRIPT.format("r=2, ell=4"), "import numpy, scipy.linalg, numba")
+    times, _ = side_by_side(*(partial(fresh_process, script) for script in scripts), rounds=7)
+    row("`import repro` and a small `learn`", "importing numpy, scipy.linalg, numba", *costlier(*times), "")
 
 
 def vector_instructions() -> None:
     """Compile the hot loops afresh, since cached code keeps no assembly, and count their packed multiply-adds."""
-    lanes, cube, model = lane_buffer(1, 1), np.zeros((1, 1, 1)), PLANT.noise_model()
+    lanes = lane_buffer(1, 1)
+    colouring = colouring_from_rest(PLANT)
     loops = {
-        gram._eight_lags if WIDE_REGISTERS else gram._four_lags: (lanes, 0, 0, 0, 0, 0, lanes, lanes),
-        noise._scalar_recursion: (cube, 1.0, lanes),
-        noise._general_recursion: (model, lanes, lanes, lanes),
-        rollouts._add_taps: (np.zeros(1), 0, np.zeros(1), np.zeros(1), 0, 0),
+        "normals": (normals.fill_normals, normals.new_streams(np.random.default_rng(0)), 0, lanes),
+        "the recursion of one output": (noise.colour, colouring, 0, lanes, None, lanes),
+        "the general recursion": (noise.colour, colouring, 0, lanes, lanes, lanes),
+        "Gram matrices": (gram.accumulate.py_func, lanes, 0, 0, lanes, lanes),
     }
-    packed = r"fmla\s+v\d+\.2d" if platform.machine() in ("aarch64", "arm64") else r"(?:vfmadd\d+pd|mulpd).*%([xyz]mm)"
+    packed = r"(?:vfmadd\d+pd|mulpd).*%([xyz]mm)"
+    if platform.machine() in ("aarch64", "arm64"):
+        packed = r"fmla\s+v\d+\.2d"
     print()
-    for loop, arguments in loops.items():
-        copy, signature = numba.njit(fastmath={"contract"})(loop.py_func), tuple(map(numba.typeof, arguments))
+    for name, (loop, *arguments) in loops.items():
+        copy = numba.njit(fastmath={"contract"})(loop)
+        signature = tuple(map(numba.typeof, arguments))
         copy.compile(signature)
-        if not (found := re.findall(packed, copy.inspect_asm(signature))):
-            raise SystemExit(f"{loop.__name__} uses no vector instructions")
-        print(f"- `{loop.__name__}`: {len(found)} packed multiply-adds, widest {max(found)}")
+        registers = re.findall(packed, copy.inspect_asm(signature))
+        if not registers:
+            raise SystemExit(f"{name}: no vector instructions")
+        print(f"- {name}: {len(registers)} packed multiply-adds, widest {max(registers)}")
 
 
 if __name__ == "__main__":
+    against_release.print_table()
+    print()
     learn(PLANT, ell=4)
-    learn(lambda x: PLANT.simulate(x), r=2, ell=4)
+    learn(PLANT, r=2, ell=4, sampler="rollouts")
+    learn(PLANT.simulate, r=2, ell=4)
     header("cvxpy", "clarabel")
     with serial_blas():  # the baseline is faster so: its products are too small for BLAS threads
-        against_the_plain_pipeline()
-    against_the_noise()
+        whole_pipeline()
+        black_box()
+    generator()
     scaling()
+    memory()
+    start_up()
     vector_instructions()

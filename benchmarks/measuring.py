@@ -1,4 +1,4 @@
-"""Timing side by side, peak memory, and the table that both benchmarks print."""
+"""Timing side by side, peak memory, and the table that the benchmarks print."""
 
 import os
 import platform
@@ -15,6 +15,8 @@ from threadpoolctl import threadpool_info
 
 from repro.resources import cores
 
+PRINT_PEAK_MEGABYTES = "print(int(open('/proc/self/status').read().split('VmHWM:')[1].split()[0]) * 1024 / 1e6)"
+
 
 def side_by_side(*sides: Callable[[], Any], rounds: int) -> tuple[list[float], list[Any]]:
     """The median time of each side and its last result. Sides take turns, so that a busy spell hits all."""
@@ -29,13 +31,13 @@ def side_by_side(*sides: Callable[[], Any], rounds: int) -> tuple[list[float], l
 
 
 def fresh_process(code: str) -> str:
+    """What a new interpreter prints for `code`."""
     return subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
 
 
 def peak_megabytes(code: str) -> float:
     """The peak resident memory of a new interpreter that runs `code` (Linux)."""
-    report = "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
-    return int(fresh_process(f"{code}\n{report}").split()[-1]) * 1024 / 1e6
+    return float(fresh_process(f"{code}\n{PRINT_PEAK_MEGABYTES}").split()[-1])
 
 
 def require_same(name: str, difference: float, tolerance: float) -> str:
@@ -48,21 +50,39 @@ def duration(seconds: float) -> str:
     return f"{seconds:.3g} s" if seconds >= 1 else f"{1e3 * seconds:.3g} ms"
 
 
+def faster(ours: float, theirs: float) -> tuple[str, str, str]:
+    """Three cells: both times, and how many times faster ours is."""
+    ratio = theirs / ours
+    digits = 1 if ratio < 10 else 0
+    return duration(ours), duration(theirs), f"{ratio:.{digits}f}× faster"
+
+
+def costlier(ours: float, theirs: float) -> tuple[str, str, str]:
+    """Three cells: both times, and ours as a multiple of theirs."""
+    return duration(ours), duration(theirs), f"{ours / theirs:.2f}× the time"
+
+
 def row(*cells: str) -> None:
     print("| " + " | ".join(cells) + " |", flush=True)
 
 
-def header(*libraries: str) -> None:
-    info = Path("/proc/cpuinfo").read_text().splitlines() if Path("/proc/cpuinfo").exists() else []
-    model = next((line.split(":")[1].strip() for line in info if "model name" in line), platform.processor())
-    blas = {
-        f"{pool['internal_api']} {pool.get('architecture')}" for pool in threadpool_info() if pool["user_api"] == "blas"
-    }
-    forced = " (forced by OPENBLAS_CORETYPE)" if "OPENBLAS_CORETYPE" in os.environ else ""
+def _processor() -> str:
+    description = Path("/proc/cpuinfo")
+    if description.exists():
+        for line in description.read_text().splitlines():
+            if line.startswith("model name"):
+                return line.split(":")[1].strip()
+    return platform.processor()
+
+
+def header(*libraries: str, last_column: str = "Answers differ by") -> None:
+    """The machine and the libraries' versions, then the head of the table."""
+    pools = [pool for pool in threadpool_info() if pool["user_api"] == "blas"]
+    blas = ", ".join(sorted({f"{pool['internal_api']} {pool.get('architecture')}" for pool in pools}))
+    if "OPENBLAS_CORETYPE" in os.environ:
+        blas += " (forced by OPENBLAS_CORETYPE)"
     versions = ", ".join(f"{name} {metadata.version(name)}" for name in ("numpy", "scipy", "numba", *libraries))
-    print(
-        f"{model}, {cores()} cores, {', '.join(sorted(blas))}{forced}; Python {platform.python_version()}, "
-        f"{versions}.\n"
-    )
-    row("Work", "Beside", "Ours", "Theirs", "Ratio", "Answers differ by")
-    row(*["---"] * 6)
+    print(f"{_processor()}, {cores()} cores, {blas}; Python {platform.python_version()}, {versions}.\n")
+    titles = ("Work", "Beside", "Ours", "Theirs", "Ratio", last_column)
+    row(*titles)
+    row(*["---"] * len(titles))

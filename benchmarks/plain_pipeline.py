@@ -9,20 +9,16 @@ from scipy import signal
 
 from repro import ARSystem
 from repro.algorithm1.design import Design
-from repro.algorithm1.sources import Simulator
-from repro.algorithm1.statistics import groups_per_job
 from repro.arrays import Floats
 
+BLOCK = 8  # rollouts that are multiplied at a time, so that their matrix stays in cache
 
-def shared_noise(plant: ARSystem, design: Design, seed: int) -> Iterator[Floats]:
-    """The very normals that `learn` draws, 2ℓ rollouts at a time, so that the answers can be compared."""
-    source = Simulator(plant, design, np.random.default_rng(seed))
-    for first, groups in ((0, design.T // 2), (design.T // 2, design.groups)):
-        for group in range(groups):
-            if group % groups_per_job(source) == 0:
-                rng = source.stream(first + group)
-            lanes = rng.standard_normal((design.ell // 4, design.width, 8))
-            yield lanes.swapaxes(1, 2).reshape(-1, design.width)
+
+def numpy_noise(design: Design, seed: int) -> Iterator[Floats]:
+    """Normals for 2ℓ rollouts at a time, from NumPy's fastest generator."""
+    rng = np.random.Generator(np.random.SFC64(seed))
+    while True:
+        yield rng.standard_normal((2 * design.ell, design.width))
 
 
 def pair_of_inputs(design: Design, j: int) -> Floats:
@@ -32,22 +28,24 @@ def pair_of_inputs(design: Design, j: int) -> Floats:
 
 def gram_matrices(respond: Callable[[Floats], Floats], design: Design) -> tuple[Floats, Floats]:
     """MᵀM for the zero input and for each frequency. Columns run forward in time, and y(t) is the last."""
-    r, start = design.r, design.burn_in + 1 - design.r
-    # One matrix, refilled, and a few rollouts at a time so that it stays in cache.
-    M, quiet = np.empty((8, design.T, 2 * r + 1)), np.empty((8, design.T, r + 1))
-    zero, grams = np.zeros((r + 1, r + 1)), np.zeros((design.groups, 2 * r + 1, 2 * r + 1))
+    r = design.r
+    start = design.burn_in + 1 - r
+    M = np.empty((BLOCK, design.T, 2 * r + 1))
+    quiet = np.empty((BLOCK, design.T, r + 1))
+    zero = np.zeros((r + 1, r + 1))
+    grams = np.zeros((design.groups, 2 * r + 1, 2 * r + 1))
     for _ in range(design.T // 2):
         windows = sliding_window_view(respond(np.zeros((2 * design.ell, design.width)))[:, start:], r + 1, axis=1)
-        for k in range(0, len(windows), 8):
-            quiet[:] = windows[k : k + 8]
+        for k in range(0, len(windows), BLOCK):
+            quiet[:] = windows[k : k + BLOCK]
             flat = quiet.reshape(-1, r + 1)
             zero += flat.T @ flat
     for j in range(design.groups):
         x = pair_of_inputs(design, j)
-        M[:, :, :r] = sliding_window_view(x[:8, start:-1], r, axis=1)
+        M[:, :, :r] = sliding_window_view(x[:BLOCK, start:-1], r, axis=1)
         windows = sliding_window_view(respond(x)[:, start:], r + 1, axis=1)
-        for k in range(0, len(windows), 8):
-            M[:, :, r:] = windows[k : k + 8]
+        for k in range(0, len(windows), BLOCK):
+            M[:, :, r:] = windows[k : k + BLOCK]
             flat = M.reshape(-1, 2 * r + 1)
             grams[j] += flat.T @ flat
     return zero, grams
@@ -81,11 +79,19 @@ def triangular_factors(zero: Floats, grams: Floats) -> tuple[list[Floats], list[
 
 def min_max(factors: list[Floats], centres: list[Floats]) -> tuple[Floats, float]:
     """((g, h), the objective), with one vectorised cone constraint."""
-    height, p = max(map(len, factors)), len(centres[0])
+    height = max(map(len, factors))
+    p = len(centres[0])
     stack = np.array([np.pad(factor, ((0, height - len(factor)), (0, 0))) for factor in factors])
     targets = np.einsum("ikp,ip->ik", stack, centres)
-    theta, t = cp.Variable(p), cp.Variable()
+    theta = cp.Variable(p)
+    t = cp.Variable()
     images = cp.reshape(stack.reshape(-1, p) @ theta, targets.shape, order="C") - targets
     cp.Problem(cp.Minimize(t), [cp.SOC(t * np.ones(len(stack)), images, axis=1)]).solve(solver=cp.CLARABEL)
     objective = float(((stack @ theta.value - targets) ** 2).sum(axis=1).max())
     return theta.value.reshape(2, -1)[:, ::-1].ravel(), objective
+
+
+def learn(plant: ARSystem, design: Design, noise: Iterator[Floats]) -> Floats:
+    """The whole pipeline: (g, h)."""
+    grams = gram_matrices(lfilter_plant(plant, noise), design)
+    return min_max(*triangular_factors(*grams))[0]
