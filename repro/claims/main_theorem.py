@@ -5,10 +5,10 @@ The bounds are `printed_bounds` and `corrected_bounds` of `repro.studies.guarant
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from repro.claims.checks import Check, at_most, within
-from repro.claims.claim import Claim
+from repro.claims.claim import Claim, Outcome, Verdict
 from repro.studies import guarantee
 from repro.studies.families import SCALES, Families, all_families
 from repro.studies.guarantee import CORRECTED, DELTA, USUAL_C, Constants, Form, Trials, fit_constants
@@ -36,7 +36,8 @@ RIVALS = {
 # Factors that the proof puts in. The page says whether any plant that was tried needs them.
 DOUBTFUL = {
     "the factor 1 + ‖H*‖∞": Form(feedback=0.0),
-    "more than the power ½ of Λ": Form(log=0.5),
+    "more than the printed power 3/2 of Λ": Form(log=1.5),
+    "Λ at all": Form(log=0.0),
 }
 
 
@@ -108,7 +109,7 @@ def judge(data: Measurements, form: Form = CORRECTED) -> list[Check]:
         at_most("printed", "exponent in σ of the C needed", exponent(SCALES, data.printed), MOST_GROWTH),
         at_most("corrected", "failure probability on held-out and worst plants", failures, DELTA),
         at_most("corrected", "ε₁ fails at r = 16, C₁ from r = 2", families.r_for_eps1.eps1_failures(form), DELTA),
-        at_most("corrected", "ε₁ fails at c = 104, C₁ from c = 26", families.c.eps1_failures(form), DELTA),
+        at_most("corrected", "ε₁ fails at c = 208, C₁ from c = 26", families.c.eps1_failures(form), DELTA),
         at_most("corrected", "exponent in r of the C₂ needed", in_r, MOST_GROWTH),
         at_most("corrected", "exponent in σ of the C₁ and C₂ needed", in_sigma, MOST_GROWTH),
         at_most("corrected", "exponent in ‖H*_unr‖∞ of the C₁ needed", in_unrolled_norm, MOST_GROWTH),
@@ -116,9 +117,9 @@ def judge(data: Measurements, form: Form = CORRECTED) -> list[Check]:
     ]
 
 
-def rejected(data: Measurements, form: Form) -> bool:
-    """Whether some check of the corrected theorem refutes bounds of this form."""
-    return any(check.refuted for check in judge(data, form) if check.role == "corrected")
+def outcome_of(data: Measurements, form: Form) -> Outcome | None:
+    """The verdict on bounds of this form, with constants fitted for it."""
+    return Verdict.of(CLAIM, data, form=form).corrected
 
 
 def shares_of_constants(data: Measurements) -> tuple[list[float], list[float]]:
@@ -130,17 +131,16 @@ def shares_of_constants(data: Measurements) -> tuple[list[float], list[float]]:
 
 
 def _factors(data: Measurements) -> str:
-    refuted = [name for name, form in RIVALS.items() if rejected(data, form)]
+    refuted = [name for name, form in RIVALS.items() if outcome_of(data, form) == "fails"]
     sentences = [f"With constants fitted afresh, the checks refute these rivals: {'; '.join(refuted) or 'none'}."]
     for name, form in DOUBTFUL.items():
-        if rejected(data, form):
+        outcome = outcome_of(data, form)
+        if outcome == "fails":
             sentences.append(f"A plant tried needs {name}.")
-        else:
+        elif outcome == "holds":
             sentences.append(f"No plant found needs {name}.")
-    if rejected(data, replace(CORRECTED, log=0.0)):
-        sentences.append("Without Λ altogether, the fitted constants fail.")
-    else:
-        sentences.append("Over these sizes, none needs Λ at all.")
+        else:
+            sentences.append(f"The trials leave open whether a plant needs {name}.")
     return " ".join(sentences)
 
 
@@ -150,6 +150,7 @@ def evidence(data: Measurements) -> str:
     failures = [trials.failures(constants) for trials in data.held_out.values()]
     worst = max(failures, key=lambda share: share.value)
     rate_of_eps1, rate_of_eps2 = rates_in_ell(data)
+    largest_r = max(trials.case.r for trials in data.held_out.values())
     decades = math.log10(data.families.ell.sizes[-1] / data.families.ell.sizes[0])
     return (
         f"As printed, the C needed grows with exponent {show(exponent(SCALES, data.printed))} in σ: scaling g* and σ "
@@ -157,10 +158,11 @@ def evidence(data: Measurements) -> str:
         "leaves out that r must cover the plant's filters, but §2.3 says so in words, so that is not counted. The "
         "1/√c in ε₁ is the next claim.\n\n"
         f"Corrected, C₁ = {constants.eps1:.4f} and C₂ = {constants.eps2:.4f} were fitted on three plants at r = ℓ = 2. "
-        f"They were tested on {len(failures)} others, with r up to 20, c up to 260, ℓ up to 2·10⁹, σ from 10⁻⁴ to 10⁴ "
-        f"and poles up to 0.99. The largest failure rate is {show(worst, '.3f')}, against δ = {DELTA}. Over "
+        f"They were tested on {len(failures)} others, with r up to {largest_r}, c up to 260, ℓ up to 2·10⁹, σ from "
+        f"10⁻⁴ to 10⁴ and poles up to 0.99. The largest failure rate is {show(worst, '.3f')}, against δ = {DELTA}. "
+        "The constants are measured, since the proof gives them no values. Over "
         f"{decades:.0f} decades of ℓ, ε₁ has exponent {show(rate_of_eps1, '.3f')} and ε₂ has "
-        f"{show(rate_of_eps2, '.3f')}. The rates in r and c are tested at ℓ = 10¹², where Λ hardly varies.\n\n"
+        f"{show(rate_of_eps2, '.3f')}. The rates in r are tested at a fixed ℓT, where Λ² grows only like r^⅛.\n\n"
         + _factors(data)
     )
 
@@ -184,7 +186,7 @@ def tightness(data: Measurements) -> str:
     return f"the plants tested need {span(first, '.0%')} of the fitted C₁, and {span(second, '.0%')} of C₂"
 
 
-CLAIM = Claim(
+CLAIM: Claim[Measurements] = Claim(
     id="theorem-3.1",
     title="Theorem 3.1: learning an autoregressive model",
     place=(3, 1),
@@ -213,7 +215,8 @@ CLAIM = Claim(
     ),
     derivation="the-corrected-theorem-31",
     worst_case=worst_case,
-    consequence="It survives with its rates in ℓ, T and r. For σ ≤ 1 and a fixed c, its bounds stand as printed.",
+    consequence="It survives with its rates in ℓ, T and r. For σ ≤ 1 and a fixed c, its bounds stand as printed, "
+    "except that the proof gives ε₁ the power 2 of Λ, not 3/2.",
     measure=measure,
     judge=judge,
     planted={name: {"form": form} for name, form in RIVALS.items()},

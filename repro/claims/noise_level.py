@@ -27,7 +27,8 @@ PRINTED_EXPONENT = -1.0
 TOLERANCE = 0.05
 R = 2
 ELL = 8
-TRIALS = 200
+FIRST_FIT_TRIALS = 72
+TRIALS = 150
 
 
 def norm_of_first_fit(rng: np.random.Generator, plant: ARSystem, design: Design) -> float:
@@ -68,7 +69,7 @@ def measure(run: Runner) -> Measurements:
     plants = [reference(sigma) for sigma in SCALES]
     jobs = [job(norm_of_first_fit, plant, settled(plant, R, ELL)) for plant in plants]
     return Measurements(
-        first_fit=[geometric_mean(norms) for norms in run.sweep(jobs, TRIALS)],
+        first_fit=[geometric_mean(norms) for norms in run.sweep(jobs, FIRST_FIT_TRIALS)],
         minimax=run_cases(run, [Case(plant, R, ELL) for plant in plants], TRIALS),
         training=training(run),
         worst=worst_plants(run).eps2,

@@ -26,10 +26,10 @@ from repro.systems.autoregressive import ARSystem
 from repro.systems.errors import prediction_error
 
 RATE_TOLERANCE = 0.025
-# Well under the power ¼, let alone the ½ that the paper expects least squares to lose.
-MOST_GROWTH = 1 / 7
+# Half of the power ¼, and well under the ½ that the paper expects least squares to lose.
+MOST_GROWTH = 1 / 8
 HARD_CASE = Case(ARSystem([0.0], [0.0]), r=2, ell=2)
-HARD_TRIALS = 200
+HARD_TRIALS = 100
 
 
 def outputs_seen(r: int, ell: int, c: int) -> int:
@@ -225,10 +225,10 @@ CLAIM = Claim(
     statement="The dependence 1/√(ℓT) on ℓ, T and r is expected to be optimal, since there are O(r) parameters and "
     "O(ℓTr) samples. That count takes c as a constant, and so does this verdict.",
     expected=("holds", None),
-    correction="Take any estimator that sees n ≥ r² outputs, with r ≥ 2, and any inputs with |x| ≤ 1, even adaptive "
-    "ones. Each bound below holds with probability over ½ on some plant of r taps with ‖H*‖∞ ≤ ½. Algorithm 1 sees "
-    "about 2cℓTr outputs. So the corrected Theorem 3.1 meets the bound on ε₂ up to logarithms, and that on ε₁ up to "
-    "logarithms and √c.",
+    correction="Take any estimator that sees n ≥ r² outputs at times fixed in advance, with r ≥ 2, and any inputs with "
+    "|x| ≤ 1, even adaptive ones. Each bound below holds with probability over ½ on some plant of r taps with "
+    "‖H*‖∞ ≤ ½. Algorithm 1 sees about 2cℓTr outputs. So on such plants the corrected Theorem 3.1 meets the bound on "
+    "ε₂ up to logarithms, and that on ε₁ up to logarithms and √c.",
     correction_math=(
         r"\varepsilon_1 \ge \frac{\sigma}{3}\sqrt{\frac{r}{n}}, \qquad "
         r"\varepsilon_2 \ge \frac{\sigma}{24}\sqrt{\frac{r}{n}}",

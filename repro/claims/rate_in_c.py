@@ -27,7 +27,6 @@ PRINTED_EXPONENT = -0.5
 SIGNALS_TO_NOISE = (1e-4, 1.0, 1e4)
 REDUCED_ELL = 16
 REDUCED_SIZES = (26, 104)
-REDUCED_TRIALS = 300
 FAR = 26 * 10.0 ** np.arange(13)
 
 
@@ -90,7 +89,8 @@ class Measurements:
 def measure(run: Runner) -> Measurements:
     """Simulate both methods as c grows, and solve the reduced model far beyond."""
     designs = [design_for(PURE_NOISE, 1, REDUCED_ELL, c, burn_in=0) for c in REDUCED_SIZES]
-    results = run.sweep([job(method_errors, PURE_NOISE, design) for design in designs], REDUCED_TRIALS)
+    trials = run.pick(300, 300, 900, 900)
+    results = run.sweep([job(method_errors, PURE_NOISE, design) for design in designs], trials)
     reduced = []
     for design, errors in zip(designs, results, strict=True):
         eps1 = np.array([error.minimax.eps1 for error in errors])
@@ -116,7 +116,7 @@ def judge(data: Measurements, c_power: float = 0.0, width: float = 1.0) -> list[
     return [
         at_most("printed", "growth of the C needed over 12 decades of c", printed[-1] / printed[0], 1),
         at_most("corrected", "the same growth, with the proof's rate", corrected[1:] / corrected[0], 1),
-        at_most("corrected", "ε₁ fails at c = 104, C₁ from c = 26", failures, DELTA),
+        at_most("corrected", "ε₁ fails at c = 208, C₁ from c = 26", failures, DELTA),
         near("supporting", "Algorithm 1 beyond the reduced model's 90% quantile", beyond, DELTA),
         near("supporting", "the reduced model over its 1/√(ln c) law", over_limit, 1, 0.1),
     ]
@@ -141,7 +141,7 @@ def worst_case(data: Measurements) -> str:
     return (
         f"The search of Theorem 3.1, at c = 26, ends at {in_words(data.worst.case.plant)}, which needs C₁ = "
         f"{data.worst.needed_for_eps1().value:.4f}. For a delay with little noise, a C₁ fitted at c = 26 fails in a "
-        f"share {show(data.family.eps1_failures(), '.3f')} of runs at c = 104, and with 1/√c put back in a share "
+        f"share {show(data.family.eps1_failures(), '.3f')} of runs at c = 208, and with 1/√c put back in a share "
         f"{show(data.family.eps1_failures(Form(eps1_c=PRINTED_EXPONENT)))}."
     )
 

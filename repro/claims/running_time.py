@@ -109,7 +109,7 @@ class Measurements:
 def measure(run: Runner) -> Measurements:
     """Count as r and ℓ grow, and on plants that are badly scaled or nearly unstable."""
     plant = reference()
-    orders = (2, 4, 8, 16, 32)[: run.pick(3, 4, 5, 5)]
+    orders = (2, 4, 8, 16, 32)[: run.pick(3, 3, 4, 5)]
     designs = [settled(plant, r, ell=r) for r in orders]
     slow_plants = [resonant(radius) for radius in POLE_RADII]
     hostile = [reference(sigma) for sigma in SCALES] + slow_plants
@@ -166,7 +166,7 @@ def evidence(data: Measurements) -> str:
         "multiply-adds a sample, which is O(r⁵) in all. The min-max step (27) is a convex problem in 2r unknowns with "
         f"T/2 + 2 quadratic constraints, and a Newton step on it takes O(r³). The total has local degree "
         f"{degrees_in_r(data)[-1]:.1f} at the largest r.\n\n"
-        f"The solver took {min(steps)} to {max(steps)} Newton steps in {len(steps)} problems, with ℓ up to 2·10⁹, g*/σ "
+        f"The solver took {min(steps)} to {max(steps)} Newton steps in {len(steps)} problems, with ℓ up to 10¹⁰, g*/σ "
         f"from 10⁻⁴ to 10⁴ and poles up to {POLE_RADII[-1]}. Their exponent in r is "
         f"{show(exponent(data.orders, typical_steps(data.by_order)))}, and the largest relative duality gap is "
         f"{max(each.gap for each in data.solves):.0e}. This count is measured: no bound on it is proved for our "
@@ -188,6 +188,7 @@ CLAIM = Claim(
     later_number="§1",
     statement="Algorithm 1 runs in polynomial time.",
     expected=("holds", None),
+    derivation="the-operation-count",
     measure=measure,
     judge=judge,
     planted={

@@ -38,12 +38,12 @@ def draw(sheet: Sheet, data: Measurements) -> str:
     panel.rows(list(data.held_out), [trials.failures(constants) for trials in data.held_out.values()])
     panel.threshold(DELTA, "δ")
 
-    panel = sheet.panel("ε₁ and r, at ℓ = 10¹²", "r", "C₁ needed for 95% of runs")
+    panel = sheet.panel("ε₁ and r, at a fixed ℓT", "r", "C₁ needed for 95% of runs")
     _quantiles_of_eps1(panel, families.r_for_eps1, "ε₁ smaller by r^¼")
 
     family = families.r_for_eps2
     rival = "ε₂ smaller by r^¼"
-    panel = sheet.panel("ε₂ and r, at ℓ = 10¹²", "r", "typical C₂ needed")
+    panel = sheet.panel("ε₂ and r, at a fixed ℓT", "r", "typical C₂ needed")
     panel.measured(family.sizes, family.needed_for_eps2(), "corrected")
     panel.measured(family.sizes, family.needed_for_eps2(RIVALS[rival]), rival, 1)
 

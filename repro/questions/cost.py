@@ -31,10 +31,11 @@ T = USUAL_C * R
 TARGET = 0.025
 ELLS = (1, 4, 16, 10**3, 10**6, 10**9)
 LARGEST_ELL = 10**12
-TRIALS = 60
+# Runs with more rollouts of each input than this cost the most, and get fewer trials.
+COSTLY_ELL = 100
 SLOW_POLE = 0.95
 SHORT_BURN_IN = 2
-SIGMAS = (1e-4, 1e-3, 1e-2, 1e-1, 1.0)
+SIGMAS = (1e-4, 1e-2, 1.0)
 
 
 def prescribed_ell(constants: Constants) -> int:
@@ -105,13 +106,19 @@ def _ols_eps1(errors: list[MethodErrors]) -> Floats:
     return np.array([error.ols.eps1 for error in errors])
 
 
+def _trials(run: Runner, ell: int) -> int:
+    if ell > COSTLY_ELL:
+        return run.pick(32, 16, 50, 50)
+    return run.pick(60, 40, 180, 180)
+
+
 def _sizes(run: Runner, ells: list[int]) -> Sizes:
     """Fresh runs at these values of ℓ, in the order of `Sizes`."""
     plant = reference()
     designs = [settled(plant, R, ell) for ell in ells]
     # One more step of burn-in gives these jobs their own random streams, even at an ℓ that has been run already.
     longer = [Design(R, design.ell, T, design.burn_in + 1) for design in designs]
-    results = run.sweep([job(method_errors, plant, design) for design in longer], TRIALS)
+    results = run.sweep([job(method_errors, plant, design) for design in longer], [_trials(run, ell) for ell in ells])
     return Sizes(
         unit_constant=Size(designs[0].rollouts, _minimax_eps1(results[0])),
         fitted_constant=Size(designs[1].rollouts, _minimax_eps1(results[1])),
@@ -123,9 +130,10 @@ def _sizes(run: Runner, ells: list[int]) -> Sizes:
 def _inflation(run: Runner) -> Inflation:
     r = 2
     ell = 4
+    trials = run.pick(60, 40, 300, 300)
     plants = [ARSystem([1.0], [SLOW_POLE], sigma) for sigma in SIGMAS]
-    short = run.sweep([job(method_errors, p, design_for(p, r, ell, burn_in=SHORT_BURN_IN)) for p in plants], TRIALS)
-    full = run.sweep([job(method_errors, p, settled(p, r, ell)) for p in plants], TRIALS)
+    short = run.sweep([job(method_errors, p, design_for(p, r, ell, burn_in=SHORT_BURN_IN)) for p in plants], trials)
+    full = run.sweep([job(method_errors, p, settled(p, r, ell)) for p in plants], trials)
     inflation = Inflation([], [])
     for early, late in zip(short, full, strict=True):
         inflation.minimax.append(geometric_mean(_minimax_eps1(early) / _minimax_eps1(late)))
@@ -137,7 +145,8 @@ def measure(run: Runner) -> Measurements:
     """Find the four sizes, and run each of them."""
     plant = reference()
     constants = fitted_constants(run)
-    results = run.sweep([job(method_errors, plant, settled(plant, R, ell)) for ell in ELLS], TRIALS)
+    jobs = [job(method_errors, plant, settled(plant, R, ell)) for ell in ELLS]
+    results = run.sweep(jobs, [_trials(run, ell) for ell in ELLS])
     minimax = []
     ols = []
     for ell, errors in zip(ELLS, results, strict=True):

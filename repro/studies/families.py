@@ -4,15 +4,26 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from repro.studies.guarantee import CORRECTED, LOUD, Case, Form, Trials, fit_constants, run_cases, unrolled_norm
+from repro.studies.guarantee import (
+    CORRECTED,
+    FEWEST_TRIALS,
+    LOUD,
+    TRAINING_TRIALS,
+    Case,
+    Form,
+    Trials,
+    fit_constants,
+    run_cases,
+    unrolled_norm,
+)
 from repro.studies.plants import reference
 from repro.sweeps.intervals import Mean, Share, exponent, geometric_mean, share
 from repro.sweeps.runner import Runner
 from repro.systems.autoregressive import ARSystem
 
-# At this ℓ the logarithm Λ hardly varies with r or c, so it cannot hide a power of them.
-HUGE_ELL = 10**12
-ELLS = (2, 2 * 10**3, 2 * 10**6, 2 * 10**9)
+# As r grows, ℓ·r is held at this value. Then Λ² grows only like r^⅛, too slowly to hide a power ¼.
+ELL_TIMES_R = 256
+ELLS = (10, 10**4, 10**7, 10**10)
 SCALES = (1e-4, 1e-2, 1.0, 1e2, 1e4)
 POLE_RADII = (0.9, 0.97, 0.99, 0.997)
 TRIALS = 40
@@ -44,7 +55,11 @@ class Family:
         return exponent(self.sizes, self.needed_for_eps2(form))
 
     def eps1_failures(self, form: Form = CORRECTED) -> Share:
-        """How often ε₁ passes its bound in the last member, when C₁ is fitted afresh on the first."""
+        """How often ε₁ passes its bound in the last member, when C₁ is fitted afresh on the first.
+
+        The theorem bounds a high quantile. A typical ε₁ creeps up towards that quantile as r grows, since the
+        error becomes less random, so `growth_of_eps1` would overstate the growth in r.
+        """
         constants = fit_constants(self.members[:1], form)
         last = self.members[-1]
         return share(last.eps1 > last.bounds(constants, form).eps1)
@@ -64,28 +79,28 @@ class Families(NamedTuple):
 def along_ell(run: Runner) -> Family:
     """Nine decades of ℓ."""
     cases = [Case(reference(), r=2, ell=ell) for ell in ELLS]
-    return Family("ℓ", ELLS, run_cases(run, cases, 3 * TRIALS))
+    return Family("ℓ", ELLS, run_cases(run, cases, (200, 144, 144, 200)))
 
 
 def along_r_for_eps1(run: Runner) -> Family:
-    """Longer filters, with T = 26r, for a plant on which ε₁ is near its worst."""
+    """Longer filters at a fixed ℓT, for a plant on which ε₁ is near its worst."""
     orders = (2, 4, 8, 16)
-    cases = [Case(LOUD, r, HUGE_ELL) for r in orders]
-    return Family("r", orders, run_cases(run, cases, (1000, 100, 60, 240)))
+    cases = [Case(LOUD, r, ELL_TIMES_R // r) for r in orders]
+    return Family("r", orders, run_cases(run, cases, (800, 72, 36, 200)))
 
 
 def along_r_for_eps2(run: Runner) -> Family:
-    """Longer filters for pure noise, where no input helps to learn h."""
+    """The same for pure noise, where no input helps to learn h."""
     orders = (4, 8, 16)
-    cases = [Case(PURE_NOISE, r, HUGE_ELL) for r in orders]
-    return Family("r", orders, run_cases(run, cases, (500, 30, 70)))
+    cases = [Case(PURE_NOISE, r, ELL_TIMES_R // r) for r in orders]
+    return Family("r", orders, run_cases(run, cases, (600, 36, 100)))
 
 
 def along_c(run: Runner) -> Family:
-    """More frequencies and longer rollouts for the same filter."""
-    sizes = (26, 52, 104)
-    cases = [Case(LOUD, r=2, ell=HUGE_ELL, c=c) for c in sizes]
-    return Family("c", sizes, run_cases(run, cases, (1000, 100, 500)))
+    """More frequencies and longer rollouts for the same filter. The first member is a training case."""
+    sizes = (26, 208)
+    cases = [Case(LOUD, r=2, ell=2, c=c) for c in sizes]
+    return Family("c", sizes, run_cases(run, cases, (TRAINING_TRIALS, FEWEST_TRIALS)))
 
 
 def along_sigma(run: Runner) -> Family:
@@ -101,7 +116,7 @@ def along_unrolled_norm(run: Runner) -> Family:
     """
     plants = [ARSystem([1.0], [0.0, -(radius**2)], sigma=0.01) for radius in POLE_RADII]
     cases = [Case(plant, r=3, ell=8) for plant in plants]
-    return Family("‖H*_unr‖∞", [unrolled_norm(plant) for plant in plants], run_cases(run, cases, 3 * TRIALS))
+    return Family("‖H*_unr‖∞", [unrolled_norm(plant) for plant in plants], run_cases(run, cases, TRIALS))
 
 
 def all_families(run: Runner) -> Families:

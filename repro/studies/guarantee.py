@@ -27,9 +27,9 @@ LEVEL = 1 - DELTA / 2
 # The least even c above 8π.
 USUAL_C = 26
 TRAINING_TRIALS = 600
-# With this many trials, one failure still leaves the whole interval of a probability under δ.
-FEWEST_TRIALS = 130
-PRINTED_TRIALS = 24
+HELD_OUT_TRIALS = 360
+# With this many trials, two failures still leave the whole interval of a probability under δ.
+FEWEST_TRIALS = 175
 # A delay whose input drowns the noise.
 LOUD = ARSystem([0.0, 1000.0], [0.0])
 
@@ -197,16 +197,16 @@ def held_out_cases(r: int) -> Mapping[str, Case]:
     }
 
 
-def held_out(run: Runner, delta: float = DELTA, trials: int = TRAINING_TRIALS) -> dict[str, Trials]:
-    """Algorithm 1 on the held-out plants. Those with long rollouts are costly and far from failing, so get fewer."""
-    cases = held_out_cases(r=20)
+def held_out(run: Runner) -> dict[str, Trials]:
+    """Algorithm 1 on the held-out plants. Those that are costly, and far from failing, get fewer runs."""
+    cases = held_out_cases(r=run.pick(8, 8, 20, 32))
     counts = []
     for case in cases.values():
-        if case.r * case.c > 2 * USUAL_C or case.ell > 2:
+        if case.r > 2 or case.c > USUAL_C or case.ell > 2 or case.plant.pole_radius > 0.9:
             counts.append(FEWEST_TRIALS)
         else:
-            counts.append(trials)
-    return dict(zip(cases, run_cases(run, list(cases.values()), counts, delta), strict=True))
+            counts.append(HELD_OUT_TRIALS)
+    return dict(zip(cases, run_cases(run, list(cases.values()), counts), strict=True))
 
 
 def expected_loss(estimate: ARSystem, plant: ARSystem, x: Floats) -> float:
@@ -231,4 +231,4 @@ def printed_constant(rng: np.random.Generator, plant: ARSystem, design: Design, 
 def printed_constants(run: Runner, cases: Sequence[tuple[ARSystem, Design]], pulse: float) -> list[Mean]:
     """The geometric mean of `printed_constant` for each plant and design."""
     jobs = [job(printed_constant, plant, design, pulse) for plant, design in cases]
-    return [geometric_mean(constants) for constants in run.sweep(jobs, PRINTED_TRIALS)]
+    return [geometric_mean(constants) for constants in run.sweep(jobs, run.pick(24, 24, 72, 72))]

@@ -12,7 +12,6 @@ from repro.sweeps.runner import Runner
 
 R = 2
 ELL = 2
-TRIALS = 100
 
 
 class Curves(NamedTuple):
@@ -26,12 +25,13 @@ class Curves(NamedTuple):
 
 def curves_in_c(run: Runner, signal_to_noise: float) -> Curves:
     """For g* = (1, 0.5)·signal_to_noise, h* = (0.5, −0.2) and σ = 1."""
-    sizes = (26, 52, 104, 208, 416, 832, 1664)[: run.pick(4, 5, 6, 7)]
+    sizes = (26, 52, 104, 208, 416, 832)[: run.pick(4, 4, 4, 6)]
     plant = reference(gain=signal_to_noise)
     jobs = [job(method_errors, plant, settled(plant, R, ELL, c)) for c in sizes]
+    trials = run.pick(24, 24, 144, 144)
     minimax = []
     ols = []
-    for c, errors in zip(sizes, run.sweep(jobs, TRIALS), strict=True):
+    for c, errors in zip(sizes, run.sweep(jobs, trials), strict=True):
         root = math.sqrt(ELL * c * R)
         minimax.append(geometric_mean([error.minimax.eps1 * root for error in errors]))
         ols.append(geometric_mean([error.ols.eps1 * root for error in errors]))

@@ -18,7 +18,7 @@ ELL = 2
 # Two reflection coefficients, the direction of g*, and log₁₀(‖g*‖/σ).
 SEARCH_BOX = ((-0.99, 0.99), (-0.99, 0.99), (0.0, math.pi), (-4.0, 4.0))
 RUNS_FOR_EACH_PLANT = 8
-FRESH_TRIALS = 600
+FRESH_TRIALS = 400
 
 
 class WorstPlants(NamedTuple):
@@ -58,7 +58,7 @@ def search(rng: np.random.Generator, bound: Literal["eps1", "eps2"], evaluations
 
 def worst_plants(run: Runner, delta: float = DELTA) -> WorstPlants:
     """Search once for each bound, then run the plants found afresh, so that the search's luck is not counted."""
-    evaluations = run.pick(20, 60, 200, 600)
+    evaluations = run.pick(20, 30, 150, 600)
     points = run.once([job(search, "eps1", evaluations, delta), job(search, "eps2", evaluations, delta)])
     cases = [Case(plant_at(point), R, ELL) for point in points]
     return WorstPlants(*run_cases(run, cases, FRESH_TRIALS, delta))
