@@ -148,6 +148,8 @@ def choose_structure(records: Records, intercept: bool, trend: bool, longest_lag
     def regression(orders: Orders) -> Regression:
         return Regression(records, orders, intercept, trend)
 
+    if not records.signals[: records.outputs].any(axis=1).all():
+        return Choice(equal_orders(1, 1, inputs), ())  # solving this names the output that is constant
     limit = min(highest_order(LADDER[-1], channels), longest_lag)
     highest = supported_order(lambda r: regression(equal_orders(r, 1, inputs)), limit, ROWS_PER_COEFFICIENT)
     if highest == 1:

@@ -16,9 +16,9 @@ HELD_SHARE = 0.3
 
 @dataclass(frozen=True, eq=False)
 class HeldOut:
-    """The fits are over the held-out rows of all runs. The curves, (outputs, rows), are those of the last run.
+    """The fits are over the held-out rows of all runs. The curves, (outputs, rows), are those of one run.
 
-    `rows` counts that run's samples from 1.
+    `run` is the one whose held-out outputs vary most. It and its `rows` are counted from 1.
     """
 
     one_step_fit: Floats
@@ -27,6 +27,7 @@ class HeldOut:
     measured: Floats
     one_step: Floats
     free_run: Floats
+    run: int = 1
 
 
 def first_held_row(length: int) -> int:
@@ -48,6 +49,15 @@ def _curves(model: FittedFilter, x: Floats, y: Floats, cut: int) -> Floats:
     return np.array([y, one_step, free_run])[:, :, cut:]
 
 
+def _variation(y: Floats, spreads: Floats) -> float:
+    """The outputs' sum of squares about their means, each in units of its spread."""
+    complete = y[:, ~np.isnan(y).any(axis=0)]
+    if not complete.size:
+        return 0.0
+    varying = spreads > 0
+    return float(complete.shape[1] * np.sum(complete.var(axis=1)[varying] / spreads[varying] ** 2))
+
+
 def hold_out(model: FittedFilter, x: Signals | None, y: Signals) -> HeldOut:
     """Refit the model's orders on the first 70% of each run, and predict the rest."""
     inputs, outputs, _ = paired_runs(x, y)
@@ -62,20 +72,25 @@ def hold_out(model: FittedFilter, x: Signals | None, y: Signals) -> HeldOut:
         intercept=model.intercept,
         trend=model.trend is not None,
     )
-    curves = []
-    for drive, output in zip(inputs, outputs, strict=True):
+    curves = {}
+    for run, (drive, output) in enumerate(zip(inputs, outputs, strict=True), 1):
         cut = first_held_row(output.shape[1])
         if model.memory <= cut < output.shape[1]:
-            curves.append(_curves(refit, drive, output, cut))
-            rows = np.arange(cut, output.shape[1]) + 1
-    joined = np.concatenate(curves, axis=2)
+            curves[run] = _curves(refit, drive, output, cut)
+    joined = np.concatenate(list(curves.values()), axis=2)
     predicted = ~np.isnan(joined[:2]).any(axis=(0, 1))
     measured, one_step, free_run = joined[:, :, predicted]
     if measured.shape[1] < 2:
         raise ValueError("too few complete rows are left to hold out")
+    shown = max(curves, key=lambda run: _variation(curves[run][0], measured.std(axis=1)))
+    length = outputs[shown - 1].shape[1]
+    shown_measured, shown_one_step, shown_free_run = curves[shown]
     return HeldOut(
         percent_fit(one_step - measured, measured),
         percent_fit(free_run - measured, measured),
-        rows,
-        *curves[-1],
+        np.arange(first_held_row(length), length) + 1,
+        shown_measured,
+        shown_one_step,
+        shown_free_run,
+        shown,
     )

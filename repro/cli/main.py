@@ -36,6 +36,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     args = build_parser().parse_args(argv)
+    # Pictures only go to files. A notebook hands down a backend that Matplotlib may fail to import here.
+    os.environ.pop("MPLBACKEND", None)
     try:
         # Each command loads only what it needs.
         status: int = importlib.import_module(f"repro.cli.{args.command}").run(args)

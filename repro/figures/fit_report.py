@@ -32,6 +32,9 @@ FEWEST_ROWS = 60
 ERROR_BLOCKS = 40
 DIVERGED_FIT = -1000  # percent
 LONGEST_NAME = 32
+MOST_BANDS = 2  # more would hide one another, so their common radius is drawn instead
+PHASE_STEPS = (1, 2, 5, 10, 15, 30, 45, 90, 180, 360, 720)  # degrees between ticks
+MOST_PHASE_TICKS = 7
 NORMAL_95 = 1.96
 FREE_RUN_COLOUR = 0
 ONE_STEP_COLOUR = 1
@@ -65,6 +68,17 @@ class FitReport:
         response = self.fit.system.frequency_response(self.omega)
         return response.reshape(len(response), len(self.fit.output_names), -1)[:, output].T
 
+    @property
+    def radius(self) -> Floats | None:
+        """The band's radius at each frequency. It is the same for every input and output."""
+        if isinstance(self.bound, str):
+            return None
+        return np.asarray(np.interp(self.omega, self.bound.omega, self.bound.radius))
+
+    @property
+    def reliable(self) -> bool:
+        return not isinstance(self.bound, str) and self.bound.reliable
+
     def output_name(self, output: int) -> str:
         return _short(self.fit.output_names[output])
 
@@ -82,10 +96,13 @@ def _empty(sheet: Sheet, title: str, reason: str) -> None:
     axes.set_axis_off()
 
 
-def _band(panel: Panel, frequencies: Floats, low: Floats, high: Floats, colour: int, reliable: bool) -> None:
+def _band(panel: Panel, report: FitReport, low: Floats, high: Floats, colour: int) -> None:
     """Shaded if it is reliable, and otherwise hatched."""
+    if len(report.fit.input_names) > MOST_BANDS:
+        return
+    frequencies = report.frequencies
     shade = COLOURS[colour]
-    if reliable:
+    if report.reliable:
         panel.axes.fill_between(frequencies, low, high, facecolor=shade, alpha=0.25, linewidth=0)
     else:
         panel.axes.fill_between(
@@ -112,12 +129,28 @@ def _gain(sheet: Sheet, report: FitReport, output: int) -> None:
     panel = sheet.panel(f"Gain: {state}", report.frequency_label, f"gain to {report.output_name(output)}")
     gains = np.abs(report.responses(output))
     floor = gains[gains > 0].min(initial=gains.max() or 1.0) / 5  # where a band that reaches zero is cut off
+    radius = report.radius
     for index, (name, gain) in enumerate(zip(report.fit.input_names, gains, strict=True)):
         colour = index % len(COLOURS)
         panel.measured(report.frequencies, gain, f"from {_short(name)}", colour, dense=True)
-        if not isinstance(bound, str):
-            radius = np.interp(report.omega, bound.omega, bound.radius)
-            _band(panel, report.frequencies, np.maximum(gain - radius, floor), gain + radius, colour, bound.reliable)
+        if radius is not None:
+            _band(panel, report, np.maximum(gain - radius, floor), gain + radius, colour)
+    if radius is not None and len(gains) > MOST_BANDS:
+        panel.bound(report.frequencies, radius, "radius of every band")
+
+
+def _frame_phase(panel: Panel, known: Floats) -> None:
+    """Show at most a turn beyond the phases that are known, and put the ticks at round angles."""
+    bottom, top = panel.axes.get_ylim()
+    if known.size:
+        bottom = max(bottom, known.min() - 360)
+        top = min(top, known.max() + 360)
+    panel.axes.set_ylim(bottom, top)
+    least_step = (top - bottom) / MOST_PHASE_TICKS
+    if PHASE_STEPS[0] <= least_step:
+        whole_turns = 360 * np.ceil(least_step / 360)
+        step = next((step for step in PHASE_STEPS if step >= least_step), whole_turns)
+        panel.axes.yaxis.set_major_locator(ticker.MultipleLocator(step))
 
 
 def _phase(sheet: Sheet, report: FitReport, output: int) -> None:
@@ -126,7 +159,8 @@ def _phase(sheet: Sheet, report: FitReport, output: int) -> None:
         _empty(sheet, "Phase: none", "A model without an input has no phase.")
         return
     omega = report.omega
-    bound = report.bound
+    radius = report.radius
+    known = np.zeros(0)
     panel = sheet.panel("Phase", report.frequency_label, f"degrees, to {report.output_name(output)}", log="x")
     input_lags = Orders(fit.na, fit.nb, fit.nk).input_lags(len(fit.input_names))
     for index, response in enumerate(report.responses(output)):
@@ -135,13 +169,16 @@ def _phase(sheet: Sheet, report: FitReport, output: int) -> None:
         delay = omega * input_lags[index].start
         phase = np.degrees(np.unwrap(np.angle(response * np.exp(1j * delay))) - delay)
         panel.measured(report.frequencies, phase, f"from {_short(fit.input_names[index])}", colour, dense=True)
-        if not isinstance(bound, str):
-            radius = np.interp(omega, bound.omega, bound.radius)
+        if radius is not None:
             # A disc that holds the origin allows every phase.
             with np.errstate(all="ignore"):
                 angle = np.nan_to_num(np.degrees(np.arcsin(radius / np.abs(response))), nan=180.0)
-            _band(panel, report.frequencies, phase - angle, phase + angle, colour, bound.reliable)
-    panel.axes.yaxis.set_major_locator(ticker.MaxNLocator(6, steps=[1, 1.8, 3.6, 4.5, 9, 10]))
+            _band(panel, report, phase - angle, phase + angle, colour)
+            # Past the first frequency at which it is lost, the number of whole turns is unknown too.
+            is_known = radius < np.abs(response)
+            is_lost = np.maximum.accumulate(np.maximum.accumulate(is_known) & ~is_known)
+            known = np.append(known, phase[is_known & ~is_lost])
+    _frame_phase(panel, known)
 
 
 def shown_rows(measured: Floats) -> slice:
@@ -172,6 +209,8 @@ def _prediction(sheet: Sheet, report: FitReport, output: int, *, free_run: bool)
     measured = held.measured[output, shown]
     curve = curves[output, shown]
     label = f"{kind.lower()}: {fits[output]:.1f}% fit"
+    if report.fit.runs > 1:
+        label += " over all runs"
     if not fits[output] > DIVERGED_FIT:
         label = f"{kind.lower()}: diverges"
         # Stop where it leaves the data, or it would flatten them.
@@ -182,15 +221,17 @@ def _prediction(sheet: Sheet, report: FitReport, output: int, *, free_run: bool)
     count = f"all {len(held.rows):,}"
     if shown.stop < len(held.rows):
         count = f"first {shown.stop:,} of {len(held.rows):,}"
-    panel = sheet.panel(f"{kind}: {count} held-out rows", _row_label(report), report.output_name(output), log="")
+    panel = sheet.panel(f"{kind}: {count} held-out rows", _row_label(report, held), report.output_name(output), log="")
     panel.measured(rows, measured, "measured", GREY, dense=True)
     panel.axes.lines[-1].set(linewidth=3, alpha=0.45)
     panel.bound(rows, curve, label, colour, "-")
     _space_row_ticks(panel)
 
 
-def _row_label(report: FitReport) -> str:
-    return "sample" if report.fit.runs == 1 else "sample of the last run"
+def _row_label(report: FitReport, held: HeldOut) -> str:
+    if report.fit.runs == 1:
+        return "sample"
+    return f"sample of run {held.run} of {report.fit.runs}"
 
 
 def _space_row_ticks(panel: Panel) -> None:
@@ -221,7 +262,7 @@ def _errors(sheet: Sheet, report: FitReport, output: int) -> None:
         _empty(sheet, "Errors: none", "The held-out output does not vary.")
         return
     ylabel = f"root mean square, {report.output_name(output)}"
-    panel = sheet.panel(f"Errors: all {length:,} held-out rows", _row_label(report), ylabel, log="y")
+    panel = sheet.panel(f"Errors: all {length:,} held-out rows", _row_label(report, held), ylabel, log="y")
     panel.measured(middles, signal, "output less its mean", GREY, dense=True)
     ceiling = 100 * np.nanmax(signal)
     for label, curves, colour in (

@@ -9,7 +9,7 @@ from repro.arx.direction import backwards_fits
 from repro.arx.orders import Orders
 from repro.arx.regression import Regression
 from repro.arx.runs import Records
-from repro.arx.structure import acting_lags, direct_share, feedback_share, prune
+from repro.arx.structure import WHITENING_LAGS, acting_lags, direct_share, feedback_share, prune
 
 T = 2000
 X, OTHER, NOISE = np.random.default_rng(0).standard_normal((3, T))
@@ -147,7 +147,10 @@ def test_shares_of_feedback_and_of_the_direct_term():
 
 def test_spans_and_pruning():
     records = records_of([X, OTHER], arx(X, delayed(7, 1, 0, 1), [1, -0.5], 0.5))
-    assert acting_lags(records, 400, widest=50) == [(range(7, 10), True), (range(0), False)]
+    acting, idle = acting_lags(records, 400, widest=50)
+    assert (acting.lags.start, acting.is_sharp) == (7, True)
+    assert 10 <= acting.lags.stop <= 10 + WHITENING_LAGS  # whitening the output smears the late end alone
+    assert idle == (range(0), False)
     assert prune(Regression(records, Orders(6, 20, 0), True)).input_lags(2)[0] == range(7, 10)
 
 

@@ -273,6 +273,14 @@ def test_held_out_rows_are_not_fitted():
     assert_allclose(held.free_run[0], first.simulate(X[1398:], y[1398:1400])[2:])
 
 
+def test_the_liveliest_run_is_kept_to_be_drawn():
+    x = [0.1 * X[:500], X[500:1500], 0.1 * X[1500:]]
+    y = [PLANT.free_run(run) + 0.01 * X[: len(run)][::-1] for run in x]
+    held = hold_out(fit(x, y, 2), x, y)
+    assert (held.run, held.rows[0], held.rows[-1]) == (2, 701, 1000)
+    assert_allclose(held.measured[0], y[1][700:])
+
+
 def test_a_rounded_sinusoid_draws_a_note():
     assert "excites only 2 of its 6 taps" in fit(np.round(np.sin(np.arange(2000.0)), 6), Y, 6).notes[0]
 

@@ -61,15 +61,42 @@ def test_a_long_record_shows_what_the_eye_can_follow_and_says_so(report):
     assert f"Free run: first {shown_rows(fast[0]).stop} of 39,000 held-out rows" in titles
 
 
+def test_several_runs_say_which_is_drawn(report):
+    sheet = draw(replace(report, fit=replace(report.fit, runs=3), held=replace(HELD, run=2)))
+    assert sheet.figure.axes[1].get_xlabel() == "sample of run 2 of 3"
+    assert "free run: 62.0% fit over all runs" in {series.label for series in sheet.series}
+
+
+def test_the_phase_is_framed_where_it_is_known(report):
+    # The delay turns the phase by 540° in all, and by 54° up to where the band takes in the origin.
+    omega = np.linspace(0, np.pi, 10_001)
+    bound = replace(report.bound, omega=omega, radius=np.where(omega < np.pi / 10, 1.0, 3.0))
+    phase = draw(replace(report, bound=bound)).figure.axes[3]
+    assert phase.get_ylim()[0] == pytest.approx(-54 - 360, abs=1)
+    assert set(np.diff(phase.get_yticks())) == {90}
+
+
+def test_many_inputs_share_one_radius_instead_of_bands(report):
+    x = np.random.default_rng(1).standard_normal((3, 1000))
+    model = fit(x, np.roll(x.sum(axis=0), 1) + NOISE, 1)
+    sheet = draw(replace(report, fit=model))
+    (radius,) = [series for series in sheet.series if series.label == "radius of every band"]
+    assert_allclose(radius.y, 1)
+    assert not sheet.figure.axes[0].collections
+
+
 def test_a_users_settings_change_no_pixel(report):
     with mpl.rc_context({"axes.formatter.use_mathtext": True, "text.usetex": True, "font.size": 30}):
         styled = render(report, "png")
     assert styled == render(report, "png")
 
 
-def test_a_notebooks_backend_does_not_stop_the_plot():
+def test_a_notebooks_backend_does_not_stop_the_plot(tmp_path):
+    np.savetxt(tmp_path / "record.csv", np.c_[X, np.roll(X, 1) + NOISE], delimiter=",")
     environment = os.environ | {"MPLBACKEND": "module://matplotlib_inline.backend_inline"}
-    subprocess.run([sys.executable, "-c", "import repro.figures.fit_report"], env=environment, check=True)
+    words = ["fit", tmp_path / "record.csv", "--order", "1", "--plot", tmp_path / "fit.png"]
+    subprocess.run([sys.executable, "-m", "repro", *words], env=environment, check=True)
+    assert (tmp_path / "fit.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_other_fonts_fill_in_and_what_none_has_is_returned():
