@@ -33,7 +33,7 @@ class Certificate:
     """A least-squares filter, and proven bounds on its error. `certify` makes one, and states the assumptions.
 
     With probability at least `confidence`, all four bounds hold for this record and for every shorter or
-    longer stretch of the same recording. They are infinite while nothing is certified.
+    longer one with the same beginning. They are infinite while nothing is certified.
 
     Attributes
     ----------

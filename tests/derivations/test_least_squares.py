@@ -100,3 +100,42 @@ def test_with_many_taps_the_variance_is_r_times_noise_over_signal():
     assert np.all(limit_variance(plant, 32) <= 32 + pole_sum(plant))
     # The frequencies are nearly independent, so this is a mean of 1,000 squares.
     assert scaled_variance(plant, 32, 8000, 40).mean() == pytest.approx(32, rel=0.12)
+
+
+VARIANCE_PLANTS = [reference(), resonant(0.9), repro.ARSystem([1.0, -2.0, 0.5], [0.7])]
+
+
+def degree_and_poles(plant):
+    """n, and the roots of zⁿ·a*: a longer b* adds poles at zero."""
+    n = max(len(plant.g), len(plant.h))
+    return n, np.roots(np.r_[1, -plant.h, np.zeros(n - len(plant.h))])
+
+
+@pytest.mark.parametrize("plant", VARIANCE_PLANTS)
+def test_variance_steps_3_and_4_the_basis_spans_the_possible_errors(plant):
+    r = 4
+    n, poles = degree_and_poles(plant)
+    omega = 2 * np.pi * np.arange(512) / 512
+    z = np.exp(1j * omega)
+    all_pass = np.ones_like(z)
+    columns = []
+    for pole in np.r_[poles, np.zeros(r)]:
+        columns.append(np.sqrt(1 - abs(pole) ** 2) / (z - pole) * all_pass)
+        all_pass = all_pass * (1 - np.conj(pole) * z) / (z - pole)
+    basis = np.column_stack(columns) / np.sqrt(len(z))
+    errors = error_gradient(plant, r, omega)
+    assert np.linalg.matrix_rank(errors, tol=1e-8) == r + n
+    assert_allclose(basis.conj().T @ basis, np.eye(r + n), atol=1e-12)
+    assert_allclose(basis @ (basis.conj().T @ errors), errors, atol=1e-10)
+
+
+@pytest.mark.parametrize("plant", VARIANCE_PLANTS)
+@pytest.mark.parametrize("r", [3, 8])
+def test_variance_steps_2_and_4_noise_moves_it_from_one_bound_to_the_other(plant, r):
+    n, _ = degree_and_poles(plant)
+    # Each pole at zero adds 1.
+    upper = r + pole_sum(plant) + n - len(plant.h)
+    quiet, middling, loud = (limit_variance(repro.ARSystem(plant.g, plant.h, sigma), r) for sigma in (1e-5, 1.0, 1e5))
+    assert_allclose(quiet, upper, rtol=1e-6)
+    assert np.all((r < middling) & (middling < upper))
+    assert_allclose(loud, r, rtol=1e-6)
