@@ -4,6 +4,7 @@ from repro.figures.plot import Plot
 from repro.figures.sheet import Sheet
 from repro.figures.style import Method
 from repro.questions.cost import ELLS, QUESTION, SHORT_BURN_IN, SIGMAS, SLOW_POLE, TARGET, Measurements, R
+from repro.sweeps.intervals import geometric_mean
 
 NAMES = ("theorem, C₁ = 1", "theorem, fitted C₁", "Algorithm 1", "least squares")
 # Three of the sizes come from a measured quantile, which is squared. Another seed moves them by up to this share.
@@ -17,12 +18,12 @@ def draw(sheet: Sheet, data: Measurements) -> str:
     panel.rows(NAMES, [size.rollouts for size in sizes], spread=SPREAD)
 
     panel = sheet.panel("Fresh runs of those very sizes", "90% quantile of ε₁", "", log="x")
-    panel.rows(NAMES, [size.quantile for size in sizes], spread=SPREAD / 2)
+    panel.rows(NAMES, [size.quantile.value for size in sizes], spread=SPREAD)
     panel.threshold(TARGET, "the target")
 
-    panel = sheet.panel(f"No floor on ℓ shows (r = {R})", "ℓ", "90% quantile of ε₁·√(ℓT)")
-    panel.method(ELLS, data.minimax, Method.MINIMAX)
-    panel.method(ELLS, data.ols, Method.OLS)
+    panel = sheet.panel(f"No floor on ℓ shows (r = {R})", "ℓ", "typical ε₁·√(ℓT)")
+    panel.method(ELLS, [geometric_mean(each.samples) for each in data.minimax], Method.MINIMAX)
+    panel.method(ELLS, [geometric_mean(each.samples) for each in data.ols], Method.OLS)
 
     title = f"A burn-in of {SHORT_BURN_IN} steps, with a pole at {SLOW_POLE}"
     panel = sheet.panel(title, "σ", "ε₁, over ε₁ after the full burn-in")

@@ -4,11 +4,13 @@ from repro.claims.main_theorem import CLAIM, RIVALS, Measurements
 from repro.figures.plot import Plot
 from repro.figures.sheet import Panel, Sheet
 from repro.studies.families import SCALES, Family
-from repro.studies.guarantee import CORRECTED, DELTA
+from repro.studies.guarantee import CORRECTED, DELTA, Form
 from repro.sweeps.intervals import geometric_mean
 
 # How far another seed may move a fitted constant.
 CONSTANT_SPREAD = 0.25
+# The same for a 95% quantile of a few dozen runs, which are too few to give it an interval.
+QUANTILE_SPREAD = 0.4
 
 
 def _rate_in_ell(panel: Panel, data: Measurements) -> None:
@@ -20,9 +22,8 @@ def _rate_in_ell(panel: Panel, data: Measurements) -> None:
     panel.bound(family.sizes, [each.eps2 for each in bounds], "bound on ε₂", 1, spread=CONSTANT_SPREAD)
 
 
-def _quantiles_of_eps1(panel: Panel, family: Family, rival: str) -> None:
-    for colour, (label, form) in enumerate({"corrected": CORRECTED, rival: RIVALS[rival]}.items()):
-        panel.measured(family.sizes, [member.needed_for_eps1(form) for member in family.members], label, colour)
+def _quantiles_of_eps1(family: Family, form: Form) -> list[float]:
+    return [member.needed_for_eps1(form).value for member in family.members]
 
 
 def draw(sheet: Sheet, data: Measurements) -> str:
@@ -38,8 +39,11 @@ def draw(sheet: Sheet, data: Measurements) -> str:
     panel.rows(list(data.held_out), [trials.failures(constants) for trials in data.held_out.values()])
     panel.threshold(DELTA, "δ")
 
+    family = families.r_for_eps1
+    rival = "ε₁ smaller by r^¼"
     panel = sheet.panel("ε₁ and r, at a fixed ℓT", "r", "C₁ needed for 95% of runs")
-    _quantiles_of_eps1(panel, families.r_for_eps1, "ε₁ smaller by r^¼")
+    panel.measured(family.sizes, _quantiles_of_eps1(family, CORRECTED), "corrected", spread=QUANTILE_SPREAD)
+    panel.measured(family.sizes, _quantiles_of_eps1(family, RIVALS[rival]), rival, 1, spread=QUANTILE_SPREAD)
 
     family = families.r_for_eps2
     rival = "ε₂ smaller by r^¼"
@@ -47,11 +51,14 @@ def draw(sheet: Sheet, data: Measurements) -> str:
     panel.measured(family.sizes, family.needed_for_eps2(), "corrected")
     panel.measured(family.sizes, family.needed_for_eps2(RIVALS[rival]), rival, 1)
 
-    panel = sheet.panel("ε₁ and a sharpening resonance", "‖H*_unr‖∞", "C₁ needed for 95% of runs")
-    _quantiles_of_eps1(panel, families.unrolled, "no ‖H*_unr‖∞")
+    family = families.unrolled
+    rival = "no ‖H*_unr‖∞"
+    panel = sheet.panel("ε₁ and a sharpening resonance", "‖H*_unr‖∞", "typical C₁ needed")
+    panel.measured(family.sizes, family.needed_for_eps1(), "corrected")
+    panel.measured(family.sizes, family.needed_for_eps1(RIVALS[rival]), rival, 1)
     return (
         f"As printed, Theorem 3.1 lacks a factor σ. Corrected, C₁ = {constants.eps1:.4f} and C₂ = {constants.eps2:.4f} "
-        "serve the plants tried, while smaller bounds need ever larger constants (bottom row)"
+        "serve the plants tried, while smaller bounds need growing constants (bottom row)"
     )
 
 

@@ -108,8 +108,8 @@ def _ols_eps1(errors: list[MethodErrors]) -> Floats:
 
 def _trials(run: Runner, ell: int) -> int:
     if ell > COSTLY_ELL:
-        return run.pick(32, 16, 50, 50)
-    return run.pick(60, 40, 180, 180)
+        return run.pick(96, 16, 50, 50)
+    return run.pick(192, 40, 180, 180)
 
 
 def _sizes(run: Runner, ells: list[int]) -> Sizes:
