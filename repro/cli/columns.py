@@ -164,6 +164,10 @@ def _assign_roles(table: Table, inputs: Specs, outputs: Specs) -> tuple[list[int
         open_roles["input"] = x
     if outputs is None:
         open_roles["output"] = y
+    if inputs is None and "input" not in open_roles:
+        for index, column in enumerate(table.columns):
+            if column.name and not column.is_numeric and index not in (*y, *table.time_columns):
+                note(f"{table.source}: {column.name!r} holds no numbers, so the model has no input")
     if not open_roles:
         return x, y, Roles.GIVEN
 

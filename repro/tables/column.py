@@ -3,11 +3,15 @@
 from dataclasses import dataclass, replace
 from typing import Self
 
+import numpy as np
+
 from repro.arrays import Floats
 
 # A column's cells in blocks, each joined by newlines. One string object for each cell would take
 # about eight times the memory of the file.
 Blocks = tuple[str, ...]
+
+_MOST_SETTINGS = 25
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,14 @@ class Column:
     fault: Fault | None = None
     stamps: Stamps | None = None
     other_names: tuple[str, ...] = ()
+
+    @property
+    def holds_settings(self) -> bool:
+        """Whether it has no name, and numbers only at the top: a list of settings beside the samples."""
+        if self.name or self.stamps or len(self.numbers) < 2 * _MOST_SETTINGS:
+            return False
+        known = ~np.isnan(self.numbers)
+        return bool(known.any() and not known[_MOST_SETTINGS:].any())
 
     def upside_down(self) -> Self:
         """The column with its last row first."""

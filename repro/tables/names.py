@@ -9,8 +9,9 @@ Role = Literal["input", "output"]
 _INPUT = re.compile(
     r"(?:.* )?(?:u|inputs?|[vui]in|drive|excitation|stimulus|command|cmd|pwm|duty|mv|eingang|entrada"
     r"|(?:control|controller|pid) (?:signal|out|output))(?: .*)?|in(?: \d+)?|.* in"
+    r"|u(?:k|data)|entr[eé]e|actuator|control|heater(?: power)?|valve|throttle|set ?point"
 )
-_OUTPUT = re.compile(r"(?:.* )?(?:y|outputs?|[vui]?out|response|pv|ausgang|salida)(?: .*)?")
+_OUTPUT = re.compile(r"(?:.* )?(?:y|outputs?|[vui]?out|response|pv|ausgang|salida)(?: .*)?|y(?:k|data)|sortie")
 
 
 def folded(name: str) -> str:
@@ -35,6 +36,7 @@ def role_of(name: str) -> Role | None:
     # In 'out.u' the struct's name says nothing. A capital U is as often a voltage, and mV is a unit.
     field = re.split(r"(?<=[\w)}])\.(?=[^\W\d])", name)[-1]
     field = re.sub(r"(?<![A-Za-z])(?:U|mV)(?![A-Za-z])", "volts", field)
+    field = re.sub(r"^([VI])\((\w+)\)$", r"\1 \2", field)  # A circuit simulator's V(out).
     spaced = words(re.sub(r"(?<=[A-Za-z])(?=\d)|(?<=^[uy])(?=[A-Z])", " ", field))
     if _INPUT.fullmatch(spaced):
         return "input"

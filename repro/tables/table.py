@@ -125,8 +125,9 @@ class Table:
         return f"{self.row_word} {self.lines[sample]}"
 
     def signal_columns(self) -> list[int]:
-        """The indices of the numeric columns that are not times, dates or row numbers."""
-        return [i for i, column in enumerate(self.columns) if column.is_numeric and i not in self.time_columns]
+        """The indices of the numeric columns that are not times, dates, row numbers or settings."""
+        numeric = [i for i, column in enumerate(self.columns) if column.is_numeric and not column.holds_settings]
+        return [index for index in numeric if index not in self.time_columns]
 
     def time_report(self) -> str | None:
         """One sentence if the samples are not evenly spaced in time, else None."""

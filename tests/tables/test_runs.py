@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
+import repro
 from repro.cli.columns import Roles, read_run_for, read_runs
-from repro.cli.main import build_parser
+from repro.cli.main import build_parser, main
 
 
 @pytest.fixture
@@ -26,7 +27,10 @@ def runs(tmp_path, monkeypatch):
         *((f"{y},{u}", u, Roles.NAMED) for y, u in [("output", "input"), ("y", "x"), ("speed", "u"), ("Vout", "Vin")]),
         *((f"{y},{u}", u, Roles.NAMED) for y, u in [("z.OutputData", "z.InputData"), ("out.level", "out.u")]),
         *((f"{y},{u}", u, Roles.NAMED) for y, u in [("PV", "Controller output"), ("y1", "u1"), ("rpm", "PWM (%)")]),
+        *((f"{y},{u}", u, Roles.NAMED) for y, u in [("V(out)", "V(in)"), ("yk", "uk"), ("level", "Valve")]),
         ("u,y", "u", Roles.NAMED),
+        ("heat,heater temperature", "heat", Roles.GUESSED),
+        ("heat,Level (in)", "heat", Roles.GUESSED),
         ("heat,level", "heat", Roles.GUESSED),
         ("I,U", "I", Roles.GUESSED),
         ("heat,probe mV", "heat", Roles.GUESSED),
@@ -52,6 +56,11 @@ def test_numbered_inputs_are_taken_together_but_experiments_are_not(runs):
     assert runs("a", a="y,u1,u2\n1.5,2,3\n7,3,1\n")[0].input_names == ("u1", "u2")
     with pytest.raises(ValueError, match="choose columns"):
         runs("a", a="uEst,uVal,yEst,yVal\n1.5,2,3,4\n7,3,1,2\n")
+
+
+def test_an_empty_column_is_named_when_it_leaves_no_input(runs, capsys):
+    assert runs("a", a="Time,heat,level\n0,1.5,\n1,7,\n2,2,\n")[0].output_names == ("heat",)
+    assert "'level' holds no numbers" in capsys.readouterr().err
 
 
 def test_reversed_rows_can_be_traced(runs):
@@ -98,3 +107,23 @@ def test_runs_at_different_rates_are_noted(runs, capsys):
     assert "sampled every" not in capsys.readouterr().err
     runs("a b", b="Time,u,y\n0,1,7\n1.1,3,2\n")
     assert "b is sampled every 1.1 s, but a every 1 s" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("header", "line", "order", "flags"),
+    [
+        ("output,input\n", "{y},{u}", 1, []),
+        ("Time,u,y\n", "{k},{u},{y}", -1, []),
+        ("", "10:00:00.{k:03} -> {u},{y}", 1, []),
+        ("X,CH1,CH2,Start,\nSequence,Volt,Volt,-4e-4\n", "{k},{u},{y},", 1, ["--input", "CH1", "--output", "CH2"]),
+        ("u,y\n0,-9999\n", "{u},{y}", 1, ["--missing", "-9999"]),
+    ],
+)
+def test_the_command_recovers_the_plant(tmp_path, header, line, order, flags):
+    u = np.random.default_rng(0).standard_normal(200)
+    y = repro.ARSystem([1.0], [0.5], 0.01).simulate(u, rng=1)
+    rows = [line.format(k=k, u=u[k], y=y[k]) + "\n" for k in range(200)]
+    (tmp_path / "a").write_text(header + "".join(rows[::order]))
+    assert main(["fit", str(tmp_path / "a"), *flags, "--save", str(tmp_path / "model")]) == 0
+    model = repro.load(tmp_path / "model")
+    np.testing.assert_allclose([np.ravel(model.g)[0], np.ravel(model.h)[0]], [1, 0.5], atol=0.01)

@@ -18,6 +18,7 @@ from repro.tables.text.layout import Layout
 _BLOCK_CELLS = 20_000
 _LEAST_BLOCK_ROWS = 1000
 _MAX_FOOTER_ROWS = 20
+_MESSAGE = re.compile(r"\W*[^\W\d]{2,}\W* [^\W\d]{2}")
 _SUMMARY = re.compile(r"(?i)(?:total|sum|mean|average|median|min(?:imum)?|max(?:imum)?|std|count)\b\W*")
 
 
@@ -85,8 +86,7 @@ def _samples(parts: Iterable[Row | Batch], layout: Layout, grid: Grid, left_out:
     closing: list[Row] = []
     for row in parts:
         if isinstance(row, Batch):
-            yield from closing
-            closing.clear()
+            yield from _reopened(closing, left_out)
             yield row
             continue
         line, cells = row
@@ -106,11 +106,19 @@ def _samples(parts: Iterable[Row | Batch], layout: Layout, grid: Grid, left_out:
             closing.append(row)
             continue
         if closing:
-            # More samples follow, so these were not the end and must pass as samples or fail.
-            yield from closing
-            closing.clear()
+            yield from _reopened(closing, left_out)
         yield row
     left_out.footer += [line for line, _ in closing]
+
+
+def _reopened(closing: list[Row], left_out: _LeftOut) -> Iterator[Row]:
+    """More samples follow, so these rows were not the end. All but a logger's messages must pass as samples."""
+    for line, cells in closing:
+        if len(cells) == 1 and _MESSAGE.match(cells[0]):
+            left_out.comments.append(line)
+        else:
+            yield line, cells
+    closing.clear()
 
 
 def _could_close(cells: list[str], layout: Layout) -> bool:

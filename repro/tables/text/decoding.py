@@ -12,6 +12,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_COLOUR = re.compile(r"\x1b\[[\d;]*m")
 _NOT_TEXT = (
     "it holds binary data, not a table of text. Save it as CSV, xlsx, npy, npz or .mat, "
     "or name its encoding with --encoding."
@@ -39,6 +40,8 @@ def decode(content: bytes, stated: str | None) -> tuple[str, list[str]]:
 
     # Loggers pad with NUL and DOS ends a file with Ctrl-Z; joined files have a mark in the middle.
     text = _with_lf(text).rstrip("\x00\x1a").replace("\ufeff", "").replace("\u200b", "")
+    if "\x1b" in text:
+        text = _COLOUR.sub("", text)
     if len(_CONTROL.findall(text, 0, 4096)) > min(len(text), 4096) / 50:
         raise ValueError(_NOT_TEXT)
     if (position := text.find("\x00")) >= 0:

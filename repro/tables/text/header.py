@@ -6,7 +6,7 @@ from itertools import pairwise, zip_longest
 
 from repro.tables.text.cells import UNIT, filled_width, is_comment, is_number, without_comment_mark
 from repro.tables.text.grid import Grid, Row
-from repro.tables.time.stamps import stamp_parts
+from repro.tables.time.stamps import is_stamp, stamp_parts
 
 # A word and, if it follows, its unit in brackets: 'Time (s)'.
 _NAME_WITH_UNIT = re.compile(r"\S+(?:\s+[(\[][^)\]]*[)\]])?")
@@ -46,12 +46,18 @@ def find_header(
         units = sum(bool(UNIT.fullmatch(name)) for name in filled)
         # One of two names may well look like a unit: 't, V'.
         is_units = row is not fitting[0] and 2 * units >= len(filled) and units >= min(2, len(filled))
-        is_setting = any(map(is_number, filled))
+        is_units |= any(map(_is_unit_of_time, names, dict(fitting).get(line - 1, [])))
+        is_setting = any(is_number(name) or is_stamp(name) for name in filled)
         named = len({names[index] for index in value_columns if index < len(names)} - {""})
         return not is_units, not is_setting, named, line not in dict(comments), line
 
     line, names = max(fitting, key=rank)
     return Header(line, names, [cells for other, cells in fitting if other != line])
+
+
+def _is_unit_of_time(cell: str, cell_above: str) -> bool:
+    """Whether this is the 's' under 'Time', which marks a row of units however rare the others are."""
+    return bool(UNIT.fullmatch(cell)) and cell_above.lower() in ("t", "time", "zeit")
 
 
 def _without_settings(cells: list[str], below: list[str], samples: list[list[str]]) -> list[str]:
@@ -85,7 +91,7 @@ def _as_names(row: Row, samples: list[list[str]], value_columns: list[int], grid
             continue
         if len(names) == width - 1 and len(split) < len(samples[0]) and _first_column_unnamed(samples):
             return ["", *names]
-        if len(names) == width:
+        if len(names) == width or (cells[0] == "#" and len(names) == len(samples[0])):
             return names
         # White space cannot mark an empty cell, and a comment is only trusted if it fits exactly.
         if grid.delimiter != " " and not commented and len(split) > value_columns[-1]:

@@ -93,12 +93,19 @@ def _value_columns(samples: list[list[str]]) -> list[int]:
 
 def _first_samples(rows: list[Row], likely: list[str], value_columns: list[int]) -> tuple[int, int]:
     """The index of the first possible sample, and of the first that is neither spoilt nor mostly missing."""
+    table = [cells for _, cells in rows]
+    # Settings that stand beside the samples leave the second cell empty too.
+    unlabelled = all(_kinds(cells)[:2] == [Kind.MISSING, Kind.NUMBER] for cells in table[-_SAMPLES_PER_SETTING:])
+
+    def is_setting(cells: list[str]) -> bool:
+        """Such as 'Offset, 0, 0', over samples that leave their first cell empty."""
+        return unlabelled and kind_of(cells[0]) is Kind.WORD
 
     def is_sure(cells: list[str]) -> bool:
         values, words = _tally(cells, value_columns)
-        return values >= min(2, len(value_columns)) and not words
+        is_whole = len(cells) > value_columns[-1]
+        return values >= min(2, len(value_columns)) and is_whole and not words and not is_setting(cells)
 
-    table = [cells for _, cells in rows]
     sure = [index for index, cells in enumerate(table) if is_sure(cells)]
     anchor = sure[0] if sure else table.index(likely)
     # Instruments write blocks of settings, some of which pass for samples. The table is under the last heading.
@@ -111,7 +118,7 @@ def _first_samples(rows: list[Row], likely: list[str], value_columns: list[int])
         if any(_could_be_names(cells, value_columns) and cells not in table[:index] for cells in between):
             anchor = following
     start = anchor
-    while start and not _is_heading(table[start - 1], value_columns):
+    while start and not (_is_heading(table[start - 1], value_columns) or is_setting(table[start - 1])):
         start -= 1
     return start, anchor
 

@@ -23,8 +23,11 @@ _TIME = rf"(?:(?:{DATE_PATTERN})[ T_])?\d\d?:\d\d:\d\d(?:\.\d+|[,:]\d{{3}}(?=[ \
 _PREFIX = re.compile(rf"\s*(?P<gap>\[?(?P<stamp>{_TIME})(?:\]?\s*(?:->|[,;:>|]|-\s)|\]|\s)\s*)", re.IGNORECASE)
 _VALUE = r"[-+]?(?:\d+(?:[{mark}]\d+)?|\.\d+)(?:[eE][-+]?\d+)?"
 # The digits of 'T1', 'Sensor 2:' and 'm/s^2' belong to a label or a unit.
-_NUMBER = {mark: re.compile(rf"(?<![\w.^])(?>{_VALUE.format(mark=mark)})(?!\s*[:=])") for mark in (".", ".,")}
-_LABEL = re.compile(r"([^\W\d][^:=,;|\t\"]*?)\"?\s*[:=][\s\"]*$")
+_NUMBER = {mark: rf"(?<![\w.^])(?>{_VALUE.format(mark=mark)})(?!\s*[:=])" for mark in (".", ".,")}
+# What else may change from line to line: a stamp, and a labelled word such as 'relay=ON'.
+_STATE = r"(?:(?<=[:=])|(?<=[:=] ))[A-Za-z]+(?=[,;|\t}]|$| \w+=)"
+_FIELD = {mark: re.compile(rf"{_TIME}|{_STATE}|{number}") for mark, number in _NUMBER.items()}
+_LABEL = re.compile(r"(?:.*(?: - |INFO |DEBUG ))?([^\W\d][^:=,;|\t\"']*?)[\"']?\s*[:=][\s\"']*$")
 _UNIT_AFTER_NUMBER = re.compile(r" ?([^\s,;|\]}\"]+)")
 _FIRST_LABEL = re.compile(r">?([^\W\d][^:=,;]*?)\s*[:=]\s*[-+]?(?:\.?\d|nan)")
 
@@ -65,13 +68,16 @@ class _Template(NamedTuple):
         delimited = all(re.search(r"[,;|\t]", piece) for piece in between)
         if delimited and any(map(self.unit, self.fields)):
             return True
-        if self.pieces[0].startswith("[") or re.search(r"[\]>]", self.gap):
+        is_wrapped = re.match(r"[\[(<]|b'", self.pieces[0]) or (self.pieces[-1] == ";" and between[-1:] == (",",))
+        if is_wrapped or re.search(r"[\]>]", self.gap):
             return True
-        return bool(between) and delimited and self.gap.strip(" :-") == "" and self.gap != ""
+        follows_stamp = self.gap != "" and self.gap.strip(" :-") == "" and not re.search(r"[,;|\t]", self.pieces[0])
+        return bool(between) and delimited and follows_stamp
 
     def pattern(self) -> re.Pattern[str]:
         """Lines of this template. Any word may stand for a number, so that 'nan' and 'ovf' keep their place."""
-        value = r"((?:[-+.\w]|(?<=\d),(?=\d))*?)" if "," in self.marks else r"([-+.\w]*?)"
+        character = r"(?:[-+.\w]|(?<=\d),(?=\d))" if "," in self.marks else r"[-+.\w]"
+        value = rf"({_TIME}|{character}*?)"
         literals = []
         for piece in self.pieces:
             tokens = r"\s*+".join(map(re.escape, re.findall(r"\w+|\S", piece)))
@@ -149,7 +155,7 @@ def _template_of(line: str, decimal: str | None) -> _Template:
     text = line[prefix.end() if prefix else 0 :].strip()
 
     def cut(marks: str) -> _Template:
-        pieces = _NUMBER[marks].split(text)
+        pieces = _FIELD[marks].split(text)
         # Numbers are padded to line up.
         return _Template(re.sub(" +", " ", gap), tuple(re.sub(" +", " ", piece) for piece in pieces), marks)
 
@@ -178,7 +184,8 @@ def _rows(lines: Iterable[_Line], template: _Template, notes: list[str]) -> Iter
         if not text:
             continue
         match = pattern.fullmatch(text)
-        if not match or is_comment(text) or not _has_values(match, labels):
+        is_cut = bool(template.gap) and not prefix and not started
+        if not match or is_cut or is_comment(text) or not _has_values(match, labels):
             strays.append((number, _resembles_sample(text, labels)))
             if not started:
                 above.append((number, re.split(r"\s*[,;|\t]\s*" if re.search(r"[,;|\t]", text) else r"\s+", text)))

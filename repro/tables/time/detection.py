@@ -24,19 +24,27 @@ _QUALIFIER += r"|[mun]?s|min|h"
 _TIME_NAME = re.compile(rf"(?:(?:{_QUALIFIER}) )*(?:{_TIME_WORD})(?: (?:{_QUALIFIER}))*")
 # These also name signals (T for temperature, n for speed, 'dead time'), so the values must agree.
 _COUNTER = r"k|n|i|index|idx|id|row|record|scan|samples?|sequence|step|no|nr|count|unnamed 0"
-_AXIS = r"t|s|[mu]s|secs?|seconds?|millis|micros|min|minutes?|hours?|days?|years?|temps|tout|epoch|x value|x axis"
+_AXIS = r"t|ts|s|[mu]s|secs?|seconds?|millis|micros|min|minutes?|hours?|days?|years?|temps|tout|epoch|x value|x axis"
 _SHORT_NAME = re.compile(rf"(?:{_COUNTER}|{_AXIS})(?: (?:{_QUALIFIER}|no|nr|number|index|id))*")
 _NOT_SECONDS = re.compile(rf"\b(?:{_COUNTER}|date|datum|fecha|years?|months?|weeks?|ticks?|cycles?)\b")
 # A count since 1970 shows its unit by its size: each range is the years 2001 to 2096.
 _EPOCH_RANGE = (1e9, 4e9)
 _STEP_TOLERANCE = 0.1
+# The share of equal steps that makes a clock. A signal may well fall steadily, so more is asked of a falling one.
+_EVEN = {1: 0.8, -1: 0.95}
 
 
 def find_time_columns(columns: Sequence[Column]) -> tuple[list[int], list[str]]:
     """Their indices, and notes on any that was a guess or cannot be checked."""
     indices = []
     notes = []
+    # Beside a block of settings, each channel may bring its own time.
+    beside_settings = any(column.holds_settings for column in columns)
+    # Of two columns, a falling one may well be the input.
+    directions = (1, -1) if len(columns) > 2 else (1,)
     for index, column in enumerate(columns):
+        if column.holds_settings:
+            continue
         if column.stamps:
             indices.append(index)
         elif _TIME_NAME.fullmatch(words(column.name)):
@@ -46,10 +54,10 @@ def find_time_columns(columns: Sequence[Column]) -> tuple[list[int], list[str]]:
         elif column.name:
             if _behaves_as_time(column, is_first=index == 0):
                 indices.append(index)
-        elif index == 0 and _even_share(column, direction=1) > 0.8:
+        elif (index == 0 or beside_settings) and any(_even_share(column, way) > _EVEN[way] for way in directions):
             indices.append(index)
             if not any(other.name for other in columns):
-                notes.append("Column 1 rises in equal steps and was taken for time or a row number.")
+                notes.append(f"Column {index + 1} moves in equal steps and was taken for time or a row number.")
     return indices, notes
 
 
@@ -70,7 +78,7 @@ def seconds_per_unit(column: Column) -> float | None:
         if _EPOCH_RANGE[0] < known[0] * seconds < _EPOCH_RANGE[1]:
             return seconds
     # Without a name, nothing says that it is time rather than a count.
-    return 1.0 if column.name else None
+    return 1.0 if labels[0] else None
 
 
 def _behaves_as_time(column: Column, *, is_first: bool) -> bool:
@@ -82,10 +90,14 @@ def _behaves_as_time(column: Column, *, is_first: bool) -> bool:
     by_other_name = (is_first or "." in column.name) and any(map(_SHORT_NAME.fullmatch, labels[1:]))
     if not (is_short or by_other_name or not name or re.search(_TIME_WORD, name)):
         return False
-    if _even_share(column, direction=1) > (0.5 if name == "t" else 0.8):
+    if _even_share(column, direction=1) > (0.5 if name == "t" else _EVEN[1]):
         return True
-    # A temperature may well fall steadily, so more is asked of a clock that runs backwards.
-    return is_short and is_first and not column.name.startswith("T") and _even_share(column, direction=-1) > 0.95
+    if is_short:
+        # A capital T is a temperature.
+        may_fall = not column.name.startswith("T") and (is_first or name in ("t", "ts"))
+    else:
+        may_fall = bool(name) and not re.search(r"remain|left|until|\bto\b", name)
+    return may_fall and _even_share(column, direction=-1) > _EVEN[-1]
 
 
 @np.errstate(all="ignore")

@@ -22,12 +22,14 @@ _MONTH = rf"(?:{'|'.join(_MONTHS)})[a-z]*\.?"
 DATE_PATTERN = (
     r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)"
     rf"|\d\d?\.?[- ]{_MONTH}[- ](?:\d{{4}}|\d\d)|{_MONTH} \d\d?,? \d{{4}}"
+    rf"|{_MONTH} +\d\d?(?= \d\d:\d\d:\d\d \d{{4}})"  # C's ctime puts the year last.
 )
 _CLOCK = (
     r"(?P<clock>\d{1,4}:\d\d(?::\d\d)?)(?:[.,](?P<fraction>\d{1,30})|(?<=:\d\d:\d\d):(?P<milliseconds>\d{3}))?"
-    r"[ ?\u202f]?(?P<half>[ap]m)? ?(?:z|utc|gmt|(?P<sign>[-+])(?P<zone_hours>\d\d):?(?P<zone_minutes>\d\d)?)?"
+    r"[ ?\u202f]?(?P<half>[ap]m)? ?(?:z|utc|[a-z]{2,3}t|(?P<sign>[-+])(?P<zone_hours>\d\d):?(?P<zone_minutes>\d\d)?)?"
 )
-_STAMP = re.compile(rf"\s*(?=\S)(?:(?P<date>{DATE_PATTERN})(?:\s*$|[t_]|,? +))?(?:{_CLOCK})?\s*", re.I | re.ASCII)
+_DATE = rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?(?P<date>{DATE_PATTERN})(?:\s*$|[t_]|,? +)"
+_STAMP = re.compile(rf"\s*(?=\S)(?:{_DATE})?(?:{_CLOCK}(?(date)(?P<year> \d{{4}})?))?\s*", re.I | re.ASCII)
 _DIGITS_TO_ZERO = bytes.maketrans(b"123456789", b"000000000")
 # As in POSIX, 68 is 2068 and 69 is 1969.
 _FIRST_YEAR_OF_1900S = 69
@@ -114,7 +116,7 @@ def _shape_seconds(shape: str, cells: Characters) -> _Readings:
         return _Readings(clock, clock)
     fields = _fields(match, "date", cells)
     if name := re.search(r"[a-z]{3}", match["date"].lower()):
-        day, year = fields
+        day, year = fields if len(fields) == 2 else fields + _fields(match, "year", cells)
         seconds = clock + date_seconds(year, np.full(len(cells), _MONTHS.index(name[0]) + 1.0), day)
     elif match["date"].startswith("0000"):
         seconds = clock + date_seconds(*fields)

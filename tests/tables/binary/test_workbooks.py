@@ -1,6 +1,7 @@
 """Workbooks."""
 
 import io
+import struct
 import zipfile
 from datetime import datetime, timedelta
 
@@ -136,3 +137,35 @@ def test_open_document(read, monkeypatch):
     monkeypatch.setattr(reader, "read_workbook", None)
     with pytest.raises(ValueError, match="more cells"):
         read(ods(10**9))
+
+
+def xls(rows):
+    """An Excel 97 workbook of one sheet: BIFF8 records, as the only stream of a compound file."""
+
+    def record(kind, data=b""):
+        return struct.pack("<HH", kind, len(data)) + data
+
+    def cell(row, column, value):
+        place = struct.pack("<HHH", row, column, 0)
+        if isinstance(value, str):
+            return record(0x204, place + struct.pack("<HB", len(value), 1) + value.encode("utf-16-le"))
+        return record(0x203, place + struct.pack("<d", value))
+
+    def entry(name, kind, child, start, size):
+        encoded = f"{name}\0".encode("utf-16-le")
+        return struct.pack("<64sHBBiii36xiQ", encoded, len(encoded), kind, 1, -1, -1, child, start, size)
+
+    book_start, sheet_start = (record(0x809, struct.pack("<HH12x", 0x600, kind)) for kind in (0x05, 0x10))
+    book = book_start + record(0x85, struct.pack("<IHBB4s", 512, 0, 4, 0, b"data")) + record(0x0A)
+    cells = b"".join(cell(i, j, value) for i, row in enumerate(rows) for j, value in enumerate(row))
+    stream = (book.ljust(512, b"\0") + sheet_start + cells + record(0x0A)).ljust(4096, b"\0")
+    # Sector 0 is the table of sectors, 1 is the directory, and 2 to 9 are the stream.
+    header = struct.pack("<8s16x5H10x", bytes.fromhex("d0cf11e0a1b11ae1"), 0x3E, 3, 0xFFFE, 9, 6)
+    header += struct.pack("<9i", 1, 1, 0, 4096, -2, 0, -2, 0, 0)
+    sectors = struct.pack("<10i", -3, -2, *range(3, 10), -2)
+    directory = entry("Root Entry", 5, 1, -2, 0) + entry("Workbook", 2, -1, 2, 4096)
+    return header.ljust(512, b"\xff") + sectors.ljust(512, b"\xff") + directory.ljust(512, b"\0") + stream
+
+
+def test_excel_97(read):
+    assert read(xls(ROWS))[["u", "y"]].tolist() == ROWS[1:]

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-COUNT = 40
+COUNT = 60
 U = [(-1.0) ** (k // 3) * 1.5 for k in range(COUNT)]
 Y = [round(10 * np.sin(k), 2) for k in range(COUNT)]
 
@@ -18,7 +18,7 @@ def lines(form):
 PLAIN = lines("{t},{u},{y}")
 BANNER = "=~=~=~= terminal log 2024.05.01 10:00:00 =~=~=~=\r\n"
 BLOCKS = (
-    "Measurement\t\nVersion\t2\n***End***\t\n\t\nChannels\t2\t\t\nSamples\t40\t40\t\nDate\t2024/05/01\t2024/05/01\t\n"
+    "Measurement\t\nVersion\t2\n***End***\t\n\t\nChannels\t2\t\t\nSamples\t60\t60\t\nDate\t2024/05/01\t2024/05/01\t\n"
     "Unit\tV\tmm\t\nStep\t0.01\t0.01\t\n***End***\t\t\t\nX_Value\tdrive\tlevel\tComment\n"
 )
 UNNAMED = ("column 1", "column 2")
@@ -36,7 +36,7 @@ FILES = {
     ),
     "numbered channels": ("x-axis,1,2\nsecond,Volt,Volt\n" + PLAIN, ("1", "2"), 0.01),
     "settings for each channel": (
-        "Model,S100\nPoints,40,40\nScale,0.5,2\nUnits,V,V\nOffset,0,0\n\nTIME,CH1,CH2\n" + PLAIN,
+        "Model,S100\nPoints,60,60\nScale,0.5,2\nUnits,V,V\nOffset,0,0\n\nTIME,CH1,CH2\n" + PLAIN,
         ("CH1", "CH2"),
         0.01,
     ),
@@ -46,6 +46,19 @@ FILES = {
         ("a", "b"),
         0.01,
     ),
+    "settings under the names": (
+        "Trace,CH1,CH2\nPoints,60,60\nDate,2024/05/01,2024/05/01\nOffset,0,0\nUnit,s,s\n\n" + lines(",{u},{y}"),
+        ("CH1", "CH2"),
+        None,
+    ),
+    "settings on the left": (
+        lines(",,,{t},{u},{y}").replace(",,,0.0,", "Length,60,,0.0,").replace(",,,0.01,", "Step,0.01,s,0.01,"),
+        ("column 5", "column 6"),
+        None,
+    ),
+    "rare units": ("time,torque,speed\ns,lbf-ft,krpm\n" + PLAIN, ("torque", "speed"), 0.01),
+    "numbered rows": ('"#","a","b","Stopped"\n' + lines("{k},{u},{y},"), ("a", "b"), None),
+    "a named zone": ("at,a,b\n" + lines("2024-05-01 {clock} UTC,{u},{y}"), ("a", "b"), 0.01),
     "sections": ("[Setup]\nRate=100\nRange=5\n[Data]\nSecond,a,b\n" + PLAIN, ("a", "b"), 0.01),
     "units in brackets": (
         "Time,Channel A,Channel B\n(ms),(V),(V)\n\n" + lines("{ms},{u},{y}"),
@@ -70,6 +83,16 @@ FILES = {
     "labels and decimal commas": (lines("u={u} y={y}").replace(".", ","), ("u", "y"), None),
     "labels in turn": (lines("{clock} -> a={u}\n{clock} -> b={y}"), ("a", "b"), 0.01),
     "json": (lines('{{"ms": {ms}, "u": {u}, "y": {y}}}'), ("u", "y"), 0.01),
+    "json with a stamp": (lines('{{"at": "2024-05-01T{clock}Z", "u": {u}, "y": {y}}}'), ("u", "y"), 0.01),
+    "a dictionary": (lines("{{'u': {u}, 'y': {y}}}"), ("u", "y"), None),
+    "a changing word": (lines("u={u}, y={y}, relay=ON").replace("ON", "OFF", 30), ("u", "y"), None),
+    "a logging module": (lines("{clock} - root - INFO - u: {u}, y: {y}"), ("u", "y"), 0.01),
+    "colours": (lines("\x1b[0;32mu={u} y={y}\x1b[0m"), ("u", "y"), None),
+    "tuples": (lines("({u}, {y})"), UNNAMED, None),
+    "a closing semicolon": (lines("{u},{y};"), UNNAMED, None),
+    "a message": ("u,y\n" + lines("{u},{y}").replace("\n", "\nWiFi connected\n", 1), ("u", "y"), None),
+    "cut first line": ("5,-0.2\n" + lines("{ms},{u},{y}"), AFTER_STAMP, None),
+    "cut stamp": ("5,-0.2\n" + lines("{clock} -> {u},{y}"), AFTER_STAMP, 0.01),
     "units": (lines("{u}V, {y}mA"), UNNAMED, None),
     "units under names": ("a;b\n" + lines("{u} V;{y} %").replace(".", ","), ("a", "b"), None),
     "arrow": (lines("{clock} -> {u},{y}"), AFTER_STAMP, 0.01),
@@ -87,8 +110,8 @@ FILES = {
     "banner and a cut line": (BANNER + "25\r\n" + lines("{u},{y}"), UNNAMED, None),
     "cut line with a sign": (BANNER + ",-0.25\r\n" + lines("{ms},{u},{y}"), AFTER_STAMP, None),
     "cut labels": (BANNER + "5,y:3\r\n" + lines("u:{u},y:{y}") + "u:1.", ("u", "y"), None),
-    "cut after a delimiter": ("ms,u,y\n" + lines("{ms},{u},{y}") + "400,1.5,", ("u", "y"), 0.01),
-    "cut before a line end": ("ms,u,y\n" + lines("{ms},{u},{y}") + "400,1\r\n", ("u", "y"), 0.01),
+    "cut after a delimiter": ("ms,u,y\n" + lines("{ms},{u},{y}") + "600,1.5,", ("u", "y"), 0.01),
+    "cut before a line end": ("ms,u,y\n" + lines("{ms},{u},{y}") + "600,1\r\n", ("u", "y"), 0.01),
     "cut inside a number": ("u,y\n" + lines("{u},{y:.3f}") + "1.5,2.1", ("u", "y"), None),
     "no last line end": ("u,y\n" + lines("{u},{y:.3f}").rstrip(), ("u", "y"), None),
 }
@@ -119,7 +142,7 @@ def test_a_garbled_sample_keeps_its_step_and_a_message_takes_none(read):
 
 def test_a_unit_that_changes_is_not_read_as_the_same(read):
     table = read(lines("{u}V,{y}V") + "1.5V,3mV\n" + lines("{u}V,{y}V"))
-    with pytest.raises(ValueError, match="line 41, column 2: '3m' is not a number"):
+    with pytest.raises(ValueError, match="line 61, column 2: '3m' is not a number"):
         table.values(1)
 
 
@@ -132,5 +155,5 @@ def test_a_label_on_each_line(read):
 
 def test_words_among_the_samples_are_no_heading(read):
     table = read("u,y\n" + lines("{u},{y}") + "door,open\n" + lines("{u},{y}"))
-    with pytest.raises(ValueError, match="line 42, column 'u': 'door'"):
+    with pytest.raises(ValueError, match="line 62, column 'u': 'door'"):
         table.values(0)

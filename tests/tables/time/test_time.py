@@ -63,6 +63,9 @@ def test_period(read, name, times, period):
         ("Time", [3, 2, 1, 0]),
         ("t", [0.3, 0.2, 0.1, 0]),
         ("Index", [4, 3, 2, 1]),
+        ("", [4, 3, 2, 1]),
+        ("uptime_ms", [30, 20, 10, 0]),
+        ("room;ts", ["a;30", "a;20", "a;10", "a;0"]),
         ("at", ["00:00:01", "00:00:00", "23:59:59", "23:59:58"]),
         ("day;at", ["02.05.2024;01:00", "02.05.2024;00:00", "01.05.2024;23:00", "01.05.2024;22:00"]),
         ("Date", ["03/01/2024", "02/29/2024", "02/28/2024", "02/27/2024"]),
@@ -81,6 +84,24 @@ def test_a_fault_keeps_its_line_when_reversed(read):
         read("Time,u,y\n3,1,1\n2,2,oops\n1,1,5\n0,2,6\n")["y"]
 
 
-@pytest.mark.parametrize(("name", "times"), [("T", [30, 29, 28, 27]), ("Time", [5, 6, 0, 1, 2, 0]), ("", [4, 3, 2, 1])])
+@pytest.mark.parametrize(
+    ("name", "times"),
+    [
+        ("T", [30, 29, 28, 27]),
+        ("Time", [5, 6, 0, 1, 2, 0]),
+        ("time left", [4, 3, 2, 1]),
+    ],
+)
 def test_what_is_not_reversed(read, name, times):
     assert read(timed(times, name))["y"].tolist() == list(range(len(times)))
+
+
+def test_a_falling_ramp_in_two_unnamed_columns_is_a_signal(read):
+    assert read("4 1.5\n3 7\n2 2\n1 3\n")[["1", "2"]].tolist() == [[4, 1.5], [3, 7], [2, 2], [1, 3]]
+
+
+@pytest.mark.parametrize(
+    "cell", ["Fri Jan  2 00:00:05 1970", "Fri, 02 Jan 1970 00:00:05 GMT", "1970-01-02 0:00:05 CET"]
+)
+def test_weekdays_and_named_zones(cell):
+    assert seconds([cell]).tolist() == [86_405]
