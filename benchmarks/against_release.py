@@ -17,10 +17,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from measuring import PRINT_PEAK_MEGABYTES, costlier, faster, header, row
+from scipy import stats
 
 RELEASE = "1bbcb99"
 ROOT = Path(__file__).resolve().parents[1]
-MOST_STANDARD_ERRORS = 4  # by which the two versions' mean log error may differ
+LEVEL = 1e-4  # of the test that the two versions have the same mean log error
 
 WORKER = """
 import os, sys, time
@@ -151,7 +152,7 @@ def error_ratio(title: str, ours: list[Outcome], theirs: list[Outcome]) -> str:
     logs = [[outcome.log_error for outcome in side] for side in (ours, theirs)]
     difference = statistics.fmean(logs[0]) - statistics.fmean(logs[1])
     standard_error = math.sqrt(sum(statistics.variance(side) / len(side) for side in logs))
-    if abs(difference) > MOST_STANDARD_ERRORS * standard_error:
+    if stats.ttest_ind(*logs).pvalue < LEVEL:
         raise SystemExit(f"{title}: the errors differ by a factor of {math.exp(difference):.3g}")
     return f"{math.exp(difference):.2f} ± {standard_error:.2f}"
 

@@ -33,6 +33,8 @@ _NUMBERS_A_CHUNK = 2**16
 def colouring_from_rest(plant: KnownSystem) -> Colouring:
     """The plant's own equations: one normal a step for each source of output noise and of process noise."""
     h, output, A, C, process = plant.noise_model()
+    output = _cholesky_form(output)
+    process = _cholesky_form(process)
     # The state of a `Colouring` is taken before its step's process noise, which so reaches the output directly.
     to_output = np.concatenate([output, C @ process], axis=1)
     to_state = np.concatenate([np.zeros((len(A), output.shape[1])), A @ process], axis=1)
@@ -47,6 +49,15 @@ def _triangle(rows: Floats) -> Floats:
         packed = lapack.dgeqrf(rows)[0][:size]
         triangle[: len(packed)] = np.triu(packed)
     return triangle
+
+
+def _cholesky_form(root: Floats) -> Floats:
+    """The lower triangular root of root·rootᵀ. Unlike a root from eigenvectors, it only scales when units change."""
+    if root.size <= 1:
+        return root
+    lower = _triangle(root.T).T[:, : root.shape[1]]
+    signs = np.where(lower.diagonal() < 0, -1.0, 1.0)
+    return lower * signs
 
 
 def _motions(A: Floats, starts: Floats, steps: int, peaks: Floats) -> tuple[Floats, int]:

@@ -28,4 +28,4 @@ def free_motion(rows: Ints, columns: Ints, entries: Floats, peaks: Floats, state
                 states[t + 1, k, rows[e]] += entries[e] * states[t, k, columns[e]]
         if not alive:
             return t
-    return steps - 1
+    return len(states) - 1

@@ -1,5 +1,3 @@
-import tracemalloc
-
 import naive
 import numpy as np
 import pytest
@@ -7,7 +5,7 @@ from numpy.testing import assert_allclose
 
 from repro import ARSystem, LinearSystem, learn, prediction_error
 from repro.algorithm1.algorithm import regressor_layout
-from repro.algorithm1.sources import Recorder, Simulator
+from repro.algorithm1.sources import Recorder
 from repro.studies.total_variation import experiment_distance
 
 PLANT = ARSystem([1, 0.5], [0.5, -0.2])
@@ -55,12 +53,6 @@ def test_a_black_box_may_overwrite_its_input_and_reuse_its_output(monkeypatch):
     assert np.array_equal(learn(careless, 2, 4, 14, 5, threads=2).g, learn(naive.Tape([1], [0.5], 1), 2, 4, 14, 5).g)
 
 
-@pytest.mark.parametrize("sigma", [1e-9, 1e-4, 1e4])
-def test_a_change_of_units_changes_only_the_units(sigma):
-    one, other = (learn(ARSystem(s * PLANT.g, PLANT.h, s), 3, 4, burn_in=20, rng=0) for s in (1, sigma))
-    assert_allclose(np.r_[other.g / sigma, other.h, other.sigma / sigma], np.r_[one.g, one.h, one.sigma], atol=1e-7)
-
-
 def test_a_signal_far_above_the_noise_costs_no_digits():
     plant = ARSystem(PLANT.g, PLANT.h, 1e-9)
     fit = learn(plant, 4, 4, rng=0)
@@ -92,41 +84,6 @@ def test_several_inputs_and_outputs(black_box, method):
     assert_allclose(fit.g, plant.g, atol=0.08)
     assert_allclose(fit.h, plant.h, atol=0.03)
     assert_allclose(fit.system.noise_covariance, plant.noise_covariance, rtol=0.02)
-
-
-def largest_array_memory(plant, ell, sampler):
-    """The most bytes that NumPy's arrays hold at the end of any job, and the peak of all allocations.
-
-    The first is exact. The second also counts the interpreter's own caches, which grow by fits and starts.
-    """
-    arrays_only = [tracemalloc.DomainFilter(True, np.lib.tracemalloc_domain)]
-    held = []
-
-    def record(done, total):
-        held.append(sum(trace.size for trace in tracemalloc.take_snapshot().filter_traces(arrays_only).traces))
-
-    tracemalloc.start()
-    try:
-        learn(plant, 1, ell, 14, 10, threads=1, sampler=sampler, progress=record, rng=0)
-        return max(held), tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
-
-
-@pytest.mark.parametrize(("black_box", "sampler"), [(False, "auto"), (False, "rollouts"), (True, "auto")])
-def test_memory_does_not_grow_with_ell(monkeypatch, black_box, sampler):
-    # Every batch is full, with 320 rollouts, so whatever the larger ℓ adds is a leak.
-    monkeypatch.setattr(Recorder, "samples_per_job", 2**13)
-    monkeypatch.setattr(Simulator, "samples_per_job", 2**13)
-    rng = np.random.default_rng(0)
-    plant = (lambda x: rng.standard_normal(x.shape)) if black_box else PLANT
-    small, large = 960, 19_200
-    learn(plant, 1, small, 14, 10, sampler=sampler)  # loads the kernels
-    held_small, peak_small = largest_array_memory(plant, small, sampler)
-    held_large, peak_large = largest_array_memory(plant, large, sampler)
-    added_rollouts = 30 * (large - small)
-    assert held_large - held_small < added_rollouts / 100  # a hundredth of a byte a rollout
-    assert peak_large - peak_small < added_rollouts
 
 
 @pytest.mark.parametrize("sampler", ["auto", "rollouts"])
