@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 from measuring import duration, header, require_same, row, side_by_side
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy import signal
 from sippy_unipi import system_identification
 from statsmodels.tsa.ardl import ARDL
 
@@ -21,6 +22,13 @@ AUTO_ROWS = 10_000
 def record(rows: int) -> tuple[Floats, Floats]:
     x = np.random.default_rng(0).standard_normal(rows)
     return x, repro.ARSystem([1, 0.5], [0.5, -0.2]).simulate(x, rng=1)
+
+
+def smooth_record(rows: int) -> tuple[Floats, Floats]:
+    """Two slow inputs and two outputs. Their lags are so alike that every long model needs QR."""
+    white, noise = np.random.default_rng(0).standard_normal((2, 2, rows))
+    x = signal.lfilter(*signal.butter(6, 0.1), white)
+    return x, signal.lfilter([0, 0.05], [1, -0.97], x + 0.5 * x[::-1]) + 0.01 * noise
 
 
 def ours(x: Floats, y: Floats) -> Floats:
@@ -82,6 +90,7 @@ if __name__ == "__main__":
     compare_with("SIPPY's ARX", sippy, *data)
     cost_of(f"`fit`, {10 * ROWS:,} rows", partial(ours, *record(10 * ROWS)), f"{ROWS:,} rows", given_orders)
     cost_of(f"a default `fit` with its bound, {ROWS:,} rows", partial(with_bound, *data), f"r = {R}", given_orders)
-    short = record(AUTO_ROWS)
-    search = partial(repro.fit, *short, auto=True)
-    cost_of(f"`fit` with `auto`, {AUTO_ROWS:,} rows", search, "a default `fit`", partial(repro.fit, *short))
+    for kind, short in (("white input", record(AUTO_ROWS)), ("2 × 2, smooth inputs", smooth_record(AUTO_ROWS))):
+        search = partial(repro.fit, *short, auto=True)
+        work = f"`fit` with `auto`, {AUTO_ROWS:,} rows, {kind}"
+        cost_of(work, search, "a default `fit`", partial(repro.fit, *short))

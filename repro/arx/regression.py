@@ -22,6 +22,7 @@ QR_ABOVE = 1e9
 # Without an intercept, a large offset would swamp the refinement's own sums.
 QR_ABOVE_WITHOUT_INTERCEPT = 1e5
 QR_BLOCK_ROWS = 4096
+QR_PANEL_COLUMNS = 8
 # Past this dead time it pays to delay a copy of the input, and form no products of the lags that are skipped.
 LONG_DELAY = 32
 # What rounding may have done to one sample, as a share of its signal's range and of its signal's level.
@@ -139,15 +140,20 @@ class Regression:
         return self._condition < (QR_ABOVE if self.intercept else QR_ABOVE_WITHOUT_INTERCEPT)
 
     def _streamed_triangle(self) -> Floats:
-        triangle = np.zeros_like(self._gram)
+        size = len(self.lags)
+        triangle = np.zeros((size, size))
         times = np.flatnonzero(self.usable)
         for start in range(0, self.rows, QR_BLOCK_ROWS):
-            block_times = times[start : start + QR_BLOCK_ROWS, None]
-            block = self.records.signals[self.channels, block_times - self.lags] - self.means
+            block_times = times[start : start + QR_BLOCK_ROWS]
+            columns = np.empty((size, len(block_times)))
+            for column, channel, lag in zip(columns, self.channels, self.lags, strict=True):
+                column[:] = self.records.signals[channel][block_times - lag]
+            columns -= self.means[:, None]
             if self.trend:
-                block -= self.ramp.values[block_times] * self.slopes
-            triangle = qr_triangle(np.concatenate([triangle, block]))
-        return triangle
+                columns -= np.outer(self.slopes, self.ramp.values[block_times])
+            # LAPACK's QR of a triangle with a block of rows beneath it.
+            triangle, *_ = linalg.lapack.dtpqrt(0, min(QR_PANEL_COLUMNS, size), triangle, columns.T, overwrite_b=True)
+        return np.ascontiguousarray(triangle)
 
     @cached_property
     def triangle(self) -> Floats:
