@@ -19,7 +19,7 @@ def draw(sheet: Sheet, data: Measurements) -> str:
     c = np.array(data.curves[0].sizes)
     panel.bound(c, np.sqrt(c[0] / c), "the slope of the stated 1/√c")
 
-    panel = sheet.panel("Reduced model, closed form", "c", "90% quantile of ε₁·√(ℓT)/σ")
+    panel = sheet.panel("Reduced model, from its exact law", "c", "90% quantile of ε₁·√(ℓT)/σ")
     panel.measured(FAR, data.quantiles, "midrange of c/2 + 1 normals")
     panel.bound(FAR, logistic_quantile(FAR), "its 1/√(ln c) law", dashes=":")
     panel.bound(FAR[:2], data.quantiles[0] * np.sqrt(FAR[0] / FAR[:2]), "the stated 1/√c")

@@ -93,7 +93,7 @@ def along_r_for_eps2(run: Runner) -> Family:
     """The same for pure noise, where no input helps to learn h."""
     orders = (4, 8, 16)
     cases = [Case(PURE_NOISE, r, ELL_TIMES_R // r) for r in orders]
-    return Family("r", orders, run_cases(run, cases, (600, 36, 100)))
+    return Family("r", orders, run_cases(run, cases, (800, 36, 150)))
 
 
 def along_c(run: Runner) -> Family:
