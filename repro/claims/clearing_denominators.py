@@ -10,7 +10,7 @@ from repro.claims.claim import Claim
 from repro.studies.box_search import PLANTS_SEARCHED, Worst
 from repro.studies.guarantee import USUAL_C, feedback_factor, unrolled_norm
 from repro.studies.proof_bounds import interpolation_factor
-from repro.studies.proof_chain import CASES, CASES_TRIED, Chain, link_ratios, measure_chains, search_links
+from repro.studies.proof_chain import CASES, CASES_TRIED, Chain, Link, link_ratios, measure_chains, search_links
 from repro.sweeps.intervals import geometric_mean, span
 from repro.sweeps.job import job
 from repro.sweeps.runner import Runner
@@ -62,7 +62,7 @@ def measure(run: Runner) -> Clearing:
         aliasing=aliasing(USUAL_C),
         printed_side=hinf_norm(printed_numerator(estimate, plant)),
         eps=prediction_error(estimate, plant).eps1,
-        worst=run.once([job(search_links, "error", "cleared")])[0],
+        worst=run.once([job(search_links, Link.ERROR, Link.CLEARED)])[0],
     )
 
 
@@ -75,12 +75,15 @@ def judge(
     clearing = []
     for name, chains in data.chains.items():
         case = CASES[name]
-        dividing.append(link_ratios(chains, "error", "unrolled").max() * unrolled_norm(case.plant) ** (1 - unrolled))
+        dividing.append(
+            link_ratios(chains, Link.ERROR, Link.UNROLLED).max() * unrolled_norm(case.plant) ** (1 - unrolled)
+        )
         interpolating.append(
-            link_ratios(chains, "unrolled", "interpolated").max() * interpolation_factor(case.c) ** (1 - interpolation)
+            link_ratios(chains, Link.UNROLLED, Link.INTERPOLATED).max()
+            * interpolation_factor(case.c) ** (1 - interpolation)
         )
         clearing.append(
-            link_ratios(chains, "interpolated", "cleared").max() * feedback_factor(case.plant) ** (1 - feedback)
+            link_ratios(chains, Link.INTERPOLATED, Link.CLEARED).max() * feedback_factor(case.plant) ** (1 - feedback)
         )
     allowed = interpolation_factor(USUAL_C) * data.eps
     return [
@@ -110,7 +113,7 @@ def worst_case(data: Clearing) -> str:
 
 
 def tightness(data: Clearing) -> str:
-    losses = [geometric_mean(1 / link_ratios(chains, "error", "cleared")) for chains in data.chains.values()]
+    losses = [geometric_mean(1 / link_ratios(chains, Link.ERROR, Link.CLEARED)) for chains in data.chains.values()]
     return f"loses a factor of {span(losses, '.1f')} on the plants tried"
 
 

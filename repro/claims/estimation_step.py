@@ -95,7 +95,8 @@ def evidence(data: Estimation) -> str:
     return (
         f"For r = 1, g* = 1 and h* = 0, (48) leaves {data.left_over[1]:.2f} in place of 0. The identities (34) to (59) "
         "are otherwise confirmed on random plants, up to the misprints listed. The corrected bounds were tried with "
-        f"{CASES_TRIED}. They need their σ; no plant found needs their logarithms."
+        f"{CASES_TRIED}. They fail without their σ. The errors stay too far below them to show that the "
+        "logarithms are needed."
     )
 
 

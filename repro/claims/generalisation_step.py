@@ -10,12 +10,12 @@ from repro.claims.checks import Check, at_most, near
 from repro.claims.claim import Claim
 from repro.studies.box_search import PLANTS_SEARCHED, Worst
 from repro.studies.guarantee import DELTA
-from repro.studies.proof_chain import CASES_TRIED, Chain, link_ratios, measure_chains, search_links
+from repro.studies.proof_chain import CASES_TRIED, Chain, Link, link_ratios, measure_chains, search_links
 from repro.sweeps.intervals import geometric_mean, share, span
 from repro.sweeps.job import job
 from repro.sweeps.runner import Runner
 
-LINKS = ("cleared", "weighted", "triangle", "optimal", "concentrated")
+LINKS = (Link.CLEARED, Link.WEIGHTED, Link.TRIANGLE, Link.OPTIMAL, Link.CONCENTRATED)
 ROUNDING = 1e-9
 
 

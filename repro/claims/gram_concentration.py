@@ -23,7 +23,7 @@ from repro.systems.laws import autocovariance
 from repro.systems.lengths import sufficient_burn_in
 
 C2 = 7.0  # what the derivation gives
-TRIALS = 128  # enough for no failure to put the whole interval under δ
+TRIALS = (128, 128, 180, 180)  # by effort; with no failure in 128, the whole interval is under δ
 FREQUENCY = 3  # the index j
 TINY_DELTA = 1e-100
 RANK_TOLERANCE = 1e-13
@@ -142,7 +142,7 @@ def printed_probabilities(eps: float) -> tuple[float, float]:
 
 
 def measure(run: Runner) -> Grams:
-    samples = run.sweep([job(gram_deviation, case) for case in CASES.values()], TRIALS)
+    samples = run.sweep([job(gram_deviation, case) for case in CASES.values()], run.pick(*TRIALS))
     deviations = {name: np.array(values) for name, values in zip(CASES, samples, strict=True)}
     return Grams(deviations, *printed_probabilities(0.5), run.once([job(search)])[0])
 
@@ -192,7 +192,8 @@ CLAIM = Claim(
     statement_math=(
         r"(1-\varepsilon) c\ell r \Gamma^{\bullet} \preceq \sum_k M_t^{(k)} M_t^{(k)\top}"
         r" \preceq (1+\varepsilon) c\ell r \Gamma^{\bullet}",
-        r"(1-\varepsilon) c\ell r T \Gamma^{\bullet} \preceq Q^{\bullet} \preceq (1+\varepsilon) c\ell r \Gamma^{\bullet}",
+        r"(1-\varepsilon) c\ell r T \Gamma^{\bullet} \preceq Q^{\bullet}"
+        r" \preceq (1+\varepsilon) c\ell r \Gamma^{\bullet}",
     ),
     expected=("fails", "holds"),
     fault="misprint",

@@ -71,7 +71,7 @@ def worst_polynomial(rng: np.random.Generator, r: int, nodes: int) -> float:
 
 
 def measure(run: Runner) -> WorstPolynomials:
-    r = np.array(ORDERS[: run.pick(5, 7, 10, 10)])
+    r = np.array(ORDERS[: run.pick(5, 7, 9, 10)])
 
     def worst_with(nodes: Ints) -> Floats:
         jobs = [job(worst_polynomial, int(order), int(count)) for order, count in zip(r, nodes, strict=True)]
@@ -119,7 +119,8 @@ CLAIM = Claim(
     title="Lemma 5.6: interpolation",
     place=(5, 6),
     later_number="Lemma A.6",
-    statement="Let Q be a polynomial with r complex coefficients, and m its largest modulus at the N-th roots of unity.",
+    statement="Let the polynomial Q have r complex coefficients, "
+    "and a largest modulus of m at the N-th roots of unity.",
     statement_math=(
         r"\Vert Q\Vert_\infty \le \left(\frac{2}{\pi}\ln(r+1) + 1\right) m \quad \text{if } N \ge r",
         r"\Vert Q\Vert_\infty \le \left(1 + \frac{4\pi r}{N}\right) m \quad \text{if } N \ge 4\pi r",

@@ -30,7 +30,7 @@ T = 78
 FREQUENCY = 3  # the index j
 SIGMAS = (1e-4, 1e-2, 1.0, 1e2, 1e4)
 LOUD = 100.0
-TRIALS = 128  # enough for no failure to put the whole interval under δ
+TRIALS = (128, 160, 300, 300)  # by effort
 INPUT_RANK = 2  # of Γ_X, at a frequency strictly between 0 and π
 ZERO_INPUT_THRESHOLD = zero_input_threshold(R, ELL, T, DELTA)
 SINUSOID_THRESHOLD = sinusoid_threshold(ELL, T, DELTA)
@@ -102,7 +102,7 @@ def search(rng: np.random.Generator) -> Worst:
 
 
 def measure(run: Runner) -> NoiseTerms:
-    samples = run.sweep([job(noise_sums, reference(sigma)) for sigma in SIGMAS], TRIALS)
+    samples = run.sweep([job(noise_sums, reference(sigma)) for sigma in SIGMAS], run.pick(*TRIALS))
     return NoiseTerms(
         zero_input=np.array([[sums.zero_input for sums in row] for row in samples]),
         sinusoid=np.array([[sums.sinusoid for sums in row] for row in samples]),

@@ -12,7 +12,7 @@ from repro.sweeps.runner import Runner
 
 DIMENSION = 4
 SINGULAR_RANK = 2
-TRIALS = 200
+TRIALS = 600
 ROUNDING = 1e-6
 
 

@@ -18,7 +18,7 @@ from repro.sweeps.runner import Runner
 C1 = 2 * math.sqrt(3)  # what the derivation gives
 U = 3.0
 SIZES = ((1, 4), (4, 16), (4, 100), (64, 1), (40, 160), (40, 4000), (64, 100_000), (1, 100_000))  # (r, m)
-TRIALS = 300
+TRIALS = (300, 300, 1800, 1800)  # by effort
 # The scalar example, whose probabilities are exact.
 VARIANCE = 4.0
 EPS = 0.5
@@ -95,7 +95,7 @@ def search(rng: np.random.Generator) -> Worst:
 
 
 def measure(run: Runner) -> Deviations:
-    samples = run.sweep([job(deviation, r, m) for r, m in SIZES], TRIALS)
+    samples = run.sweep([job(deviation, r, m) for r, m in SIZES], run.pick(*TRIALS))
     root_over_variance = math.sqrt(VARIANCE) / VARIANCE
     return Deviations(
         by_size={size: np.array(eps) for size, eps in zip(SIZES, samples, strict=True)},

@@ -1,6 +1,7 @@
 """Section 5.4: after the prescribed burn-in, the rollouts cannot be told from steady state."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -174,11 +175,13 @@ def measure(run: Runner) -> Truncation:
     )
 
 
-def judge(data: Truncation, scale: float = 1.0, burn_in: str = "whole") -> list[Check]:
-    """`scale` multiplies the bounds, and `burn_in` names a field of `Distances`."""
+def judge(
+    data: Truncation, scale: float = 1.0, distance: Callable[[Distances], float] = lambda each: each.whole
+) -> list[Check]:
+    """`scale` multiplies the bounds, and `distance` chooses the burn-in on trial."""
     over_paper = [each.exact / (scale * each.paper) for each in data.one_rollout]
     over_pinsker = [each.exact / (scale * each.pinsker) for each in data.one_rollout]
-    left = [getattr(each, burn_in) for each in data.distances]
+    left = [distance(each) for each in data.distances]
     formula = [scale * each.repaired / each.summed for each in data.burn_ins.values()]
     return [
         at_most("printed", "true distance / the bound from (141), σ = 1", over_paper, 1),
@@ -201,9 +204,10 @@ def evidence(data: Truncation) -> str:
         f"and for that the theorem's tolerance is {tolerance_ratio(ELL, T):.0f} times too coarse at r = ℓ = 2. It is "
         "fine enough once KL divergences are added instead.\n\n"
         "This refutes a step, and not the theorem's conclusion. On that quiet plant, Algorithm 1's ε₁ after the "
-        f"prescribed burn-in is {show(data.quiet_cost.minimax)} times its value after the repaired one. Some burn-in "
-        f"is needed, though, even for a plant within r taps. With a pole at {SLOW_POLE} and σ = 1e-4, only {R} steps "
-        f"multiply Algorithm 1's ε₁ by {show(quietest.minimax, '.0f')}, and that of least squares by "
+        f"prescribed burn-in is {show(data.quiet_cost.minimax)} times its value after the repaired one. Algorithm 1 "
+        "does need a burn-in, though, even for a plant within r taps. "
+        f"With a pole at {SLOW_POLE} and σ = 1e-4, only {R} steps "
+        f"multiply its ε₁ by {show(quietest.minimax, '.0f')}, and that of least squares by "
         f"{show(quietest.ols)}.\n\n"
         "The repaired burn-in fails its check without σ, without ℓ, or without the r added steps. The factors K and "
         "W come from the proof, and are not shown to be needed."
@@ -212,8 +216,8 @@ def evidence(data: Truncation) -> str:
 
 def worst_case(data: Truncation) -> str:
     return (
-        f"A search over {PLANTS_SEARCHED} tried {data.worst.tried} plants. With the tails summed exactly, the largest "
-        f"distance left is at most {data.worst.value:.1e}, against δ/2 = {DELTA / 2}."
+        f"An optimiser tried {data.worst.tried} plants, with {PLANTS_SEARCHED}. With the tails summed exactly, the "
+        f"largest distance left is at most {data.worst.value:.1e}, against δ/2 = {DELTA / 2}."
     )
 
 
@@ -249,9 +253,9 @@ CLAIM = Claim(
     judge=judge,
     planted={
         "bounds a million times smaller": {"scale": 1e-6},
-        "no σ": {"burn_in": "without_sigma"},
-        "no ℓ": {"burn_in": "without_ell"},
-        "no r added": {"burn_in": "without_lags"},
+        "no σ": {"distance": lambda each: each.without_sigma},
+        "no ℓ": {"distance": lambda each: each.without_ell},
+        "no r added": {"distance": lambda each: each.without_lags},
     },
     evidence=evidence,
     tightness=tightness,

@@ -5,7 +5,7 @@ import itertools
 from repro.claims import clearing_denominators, estimation_step, generalisation_step
 from repro.figures.plot import Plot
 from repro.figures.sheet import Sheet
-from repro.studies.proof_chain import ELL, REFERENCE, STEPS, Links, link_ratios
+from repro.studies.proof_chain import ELL, REFERENCE, STEPS, Link, link_ratios
 from repro.sweeps.intervals import geometric_mean
 
 SHOWN = (REFERENCE, "σ = 1e-4", "poles between two")
@@ -18,16 +18,16 @@ def draw(sheet: Sheet, data: generalisation_step.Generalisation, *_other_claims:
     so_far = sheet.panel("All steps so far", "its bound / the true ε₁", "", log="x")
     for colour, (name, label) in enumerate(zip(SHOWN, LABELS, strict=True)):
         chains = data.chains[name]
-        losses = [geometric_mean(1 / link_ratios(chains, *pair)) for pair in itertools.pairwise(Links._fields)]
-        totals = [geometric_mean(1 / link_ratios(chains, "error", link)) for link in Links._fields[1:]]
+        losses = [geometric_mean(1 / link_ratios(chains, *pair)) for pair in itertools.pairwise(Link)]
+        totals = [geometric_mean(1 / link_ratios(chains, Link.ERROR, link)) for link in list(Link)[1:]]
         each_step.rows(STEPS, losses, label, colour, NUDGE * (colour - 1))
         so_far.rows(STEPS, totals, label, colour, NUDGE * (colour - 1))
     each_step.threshold(1, "no loss")
     so_far.threshold(1, "the true ε₁")
     so_far.axes.tick_params(labelleft=False)
 
-    total = geometric_mean(1 / link_ratios(data.chains[REFERENCE], "error", "tails"))
-    tails = geometric_mean(1 / link_ratios(data.chains[REFERENCE], "concentrated", "tails"))
+    total = geometric_mean(1 / link_ratios(data.chains[REFERENCE], Link.ERROR, Link.TAILS))
+    tails = geometric_mean(1 / link_ratios(data.chains[REFERENCE], Link.CONCENTRATED, Link.TAILS))
     return (
         f"On the reference plant the proof's bound is {total.value:,.0f} times the true ε₁, and the tail bounds alone "
         f"cost a factor {tails.value:.0f}"

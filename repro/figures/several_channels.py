@@ -4,6 +4,7 @@ from repro.figures.plot import Plot
 from repro.figures.sheet import Panel, Sheet
 from repro.figures.style import Method
 from repro.questions.several_channels import QUESTION, Channels, Growth
+from repro.sweeps.intervals import exponent
 
 SCALED = "ε₁·√(cℓT)/σ"
 LAW = "√n + √m − 1, for its slope"
@@ -27,7 +28,12 @@ def draw(sheet: Sheet, data: Channels) -> str:
     both_methods(panel, data.quiet, "σ = 1e-4", 1)
     both_methods(panel, data.loud, "σ = 1e4", 2)
     panel.bound(data.sizes, data.square.law, LAW)
-    return "On a ring of coupled channels, the error grows roughly like the norm of an n × m matrix of noise"
+    minimax = exponent(data.sizes, data.square.minimax)
+    ols = exponent(data.sizes, data.square.ols)
+    return (
+        f"On a ring of n inputs and n outputs with σ = 1, ε₁ has exponent {minimax.value:.2f} in n for Algorithm 1, "
+        f"and {ols.value:.2f} for least squares"
+    )
 
 
 PLOT = Plot("several-channels", (QUESTION,), draw, (1, 3))

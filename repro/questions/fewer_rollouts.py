@@ -19,8 +19,9 @@ from repro.sweeps.runner import Runner
 from repro.systems.autoregressive import ARSystem
 
 R = 8
+ELL = 2
 ORDERS = (2, 4, 8, 16, 32)
-COUNTS = (1, 4, 16, 64, 336, 3344)  # the last is the paper's number of rollouts at r = ℓ = 8
+COUNTS = (1, 4, 16, 76, 209, 836)  # the last is the paper's number of rollouts; each divides its samples
 SIGMAS = (1e-4, 1e-2, 1.0, 1e2, 1e4)
 SMALL_R = 4
 RESONANCE = 0.95
@@ -68,7 +69,7 @@ class Setting(NamedTuple):
 
 
 def setting(plant: ARSystem, r: int, rollouts: int = 1) -> Setting:
-    return Setting(plant, settled(plant, r, min(r, R)), rollouts)
+    return Setting(plant, settled(plant, r, ELL), rollouts)
 
 
 def scaled_error(eps1: list[float], each: Setting) -> Mean:
@@ -107,7 +108,7 @@ def compare(run: Runner, settings: list[Setting]) -> Comparison:
 
 
 def measure(run: Runner) -> Rollouts:
-    orders = ORDERS[: run.pick(3, 4, 4, 5)]
+    orders = ORDERS[: run.pick(3, 3, 4, 5)]
     return Rollouts(
         orders=orders,
         by_count=played(run, [setting(reference(), R, count) for count in COUNTS]),
@@ -137,7 +138,7 @@ QUESTION = Question(
     place=1,
     setting=(
         "Least squares on white noise or a multisine, with the samples and input power of the paper's design at "
-        f"ℓ = min(r, {R}). The plants lie within r taps."
+        f"ℓ = {ELL}. The plants lie within r taps."
     ),
     measure=measure,
     answer=answer,

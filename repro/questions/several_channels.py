@@ -53,10 +53,10 @@ class Channels(NamedTuple):
     loud: Growth
 
 
-def growth(run: Runner, shapes: list[tuple[int, int]], sigma: float = 1.0) -> Growth:
+def growth(run: Runner, shapes: list[tuple[int, int]], sigma: float = 1.0, trials: int = TRIALS) -> Growth:
     """For plants of these (outputs, inputs)."""
     plants = [coupled(n, m, sigma) for n, m in shapes]
-    results = run.sweep([job(method_errors, plant, settled(plant, R, ELL)) for plant in plants], TRIALS)
+    results = run.sweep([job(method_errors, plant, settled(plant, R, ELL)) for plant in plants], trials)
     T = USUAL_C * R
     scale = math.sqrt(USUAL_C * ELL * T) / sigma
     return Growth(
@@ -67,15 +67,15 @@ def growth(run: Runner, shapes: list[tuple[int, int]], sigma: float = 1.0) -> Gr
 
 
 def measure(run: Runner) -> Channels:
-    sizes = SIZES[: run.pick(3, 4, 4, 5)]
+    sizes = SIZES[: run.pick(3, 3, 4, 5)]
     squares = [(size, size) for size in sizes]
     return Channels(
         sizes=sizes,
         outputs=growth(run, [(size, 1) for size in sizes]),
         inputs=growth(run, [(1, size) for size in sizes]),
         square=growth(run, squares),
-        quiet=growth(run, squares, QUIET),
-        loud=growth(run, squares, LOUD),
+        quiet=growth(run, squares, QUIET, TRIALS // 3),
+        loud=growth(run, squares, LOUD, TRIALS // 3),
     )
 
 
@@ -85,7 +85,7 @@ def answer(data: Channels) -> str:
 
     law = np.polyfit(np.log(data.sizes), np.log(data.square.law), 1)[0]
     return (
-        f"The algorithm carries over. On a ring of up to {data.sizes[-1]} coupled channels with σ = 1, the ε₁ of "
+        f"On a ring of up to {data.sizes[-1]} coupled channels with σ = 1, the ε₁ of "
         f"Algorithm 1 and of least squares have exponents {exponents(data.outputs)} in the outputs n, "
         f"{exponents(data.inputs)} in the inputs m, and {exponents(data.square)} in both together. The last pair is "
         f"{exponents(data.quiet)} at σ = 1e-4, and {exponents(data.loud)} at σ = 1e4. The norm of an n × m matrix of "

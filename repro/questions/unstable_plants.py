@@ -24,7 +24,7 @@ POLES = (0.9, 0.99, 1.0, 1.01, 1.05)
 SIGMAS = (1e-4, 1e-2, 1.0, 1e2, 1e4)
 HORIZONS = (10, 20, 50, 100, 200, 500, 1000)
 EARLY = 50
-TRIALS = 180
+TRIALS = (60, 60, 180, 180)  # by effort
 
 
 def coefficient_error(estimate: ARSystem, plant: ARSystem) -> float:
@@ -106,8 +106,9 @@ def both_methods(run: Runner, plants: list[ARSystem], trials: int) -> Methods:
 
 
 def measure(run: Runner) -> Unstable:
-    by_pole = both_methods(run, [ARSystem([1.0], [pole]) for pole in POLES], TRIALS)
-    by_noise = both_methods(run, [ARSystem([1.0], [1.0], sigma) for sigma in SIGMAS], TRIALS // 3)
+    trials = run.pick(*TRIALS)
+    by_pole = both_methods(run, [ARSystem([1.0], [pole]) for pole in POLES], trials)
+    by_noise = both_methods(run, [ARSystem([1.0], [1.0], sigma) for sigma in SIGMAS], trials // 3)
     return Unstable(by_pole, by_noise)
 
 
@@ -122,7 +123,8 @@ def answer(data: Unstable) -> str:
         f"At σ = 1 the coefficients are still learned: across these poles ‖ΔG‖∞ + ‖ΔH‖∞ is "
         f"{span(minimax.coefficients, '.3f')} for Algorithm 1 and {span(ols.coefficients, '.3f')} for least squares, "
         f"which places a pole at 1 to {show(ols.pole[POLES.index(1.0)], '.1e')}. With that pole and σ = 1e-4, the two "
-        f"have {data.by_noise.minimax.coefficients[0].value:.1e} and {data.by_noise.ols.coefficients[0].value:.1e}. "
+        f"have {data.by_noise.minimax.coefficients[0].value:.1e} and {data.by_noise.ols.coefficients[0].value:.1e}: "
+        "the transient never dies away, and as in §5.4 that harms Algorithm 1 most at low noise. "
         "The prediction error is at most ‖ΔG‖∞·‖x‖ + ‖ΔH‖∞·‖y‖, so it stays bounded while x and y do, as under "
         "stabilising feedback. What breaks is the bound in terms of x alone: from a pole of 1 on, ε₁ is infinite. "
         f"From {EARLY} to {HORIZONS[-1]} steps of a constant input, Algorithm 1's error grows {growth(0.9):.1f}-fold "

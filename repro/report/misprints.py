@@ -7,7 +7,7 @@ MISPRINTS = (
     (
         "Algorithm 1",
         "c > 4π; “zero noise”; M in (27)",
-        "c > 8π for the theorem, with cr even; zero input; Mᵀ",
+        "c ≥ 8π, as in the theorem; zero input; Mᵀ",
     ),
     ("§4", "‖H*_unr‖∞ = ‖1 − z⁻¹H*‖∞", "‖1/(1 − z⁻¹H*)‖∞: 2, not 1.5, for h* = 0.5"),
     ("§4", "deg p points determine a bound", "deg p + 1: 1 − z^N vanishes at N points"),

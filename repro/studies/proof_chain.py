@@ -1,6 +1,7 @@
 """The proof of the bound on ε₁ as a chain of inequalities, each evaluated on simulated experiments."""
 
 import math
+from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
@@ -28,7 +29,7 @@ from repro.systems.laws import autocovariance
 from repro.systems.norms import hinf_norm
 
 ELL = 4096  # enough for Lemma 5.2 with its proved constant, in every case below
-TRIALS = 128  # enough for no failure to put the whole interval under δ
+TRIALS = (128, 128, 180, 180)  # by effort; with no failure in 128, the whole interval is under δ
 REFERENCE = "reference"
 CASES = {
     REFERENCE: Case(reference(), r=4, ell=ELL),
@@ -53,6 +54,20 @@ class Links(NamedTuple):
     optimal: float
     concentrated: float
     tails: float
+
+
+class Link(IntEnum):
+    """The place of each link in `Links`."""
+
+    ERROR = 0
+    UNROLLED = 1
+    INTERPOLATED = 2
+    CLEARED = 3
+    WEIGHTED = 4
+    TRIANGLE = 5
+    OPTIMAL = 6
+    CONCENTRATED = 7
+    TAILS = 8
 
 
 # What leads to each link after the first.
@@ -154,15 +169,15 @@ def design_of(case: Case) -> Design:
 def measure_chains(run: Runner) -> dict[str, list[Chain]]:
     """Independent experiments on each of `CASES`. The claims of §5.1 to §5.3 share them."""
     jobs = [job(chain, case.plant, design_of(case)) for case in CASES.values()]
-    return dict(zip(CASES, run.sweep(jobs, TRIALS), strict=True))
+    return dict(zip(CASES, run.sweep(jobs, run.pick(*TRIALS)), strict=True))
 
 
-def link_ratios(chains: list[Chain], lower: str, upper: str) -> Floats:
+def link_ratios(chains: list[Chain], lower: Link, upper: Link) -> Floats:
     """In each experiment, one link over a later one. The proof says that this is at most 1."""
-    return np.array([getattr(each.links, lower) / getattr(each.links, upper) for each in chains])
+    return np.array([each.links[lower] / each.links[upper] for each in chains])
 
 
-def search_links(rng: np.random.Generator, lower: str, upper: str) -> Worst:
+def search_links(rng: np.random.Generator, lower: Link, upper: Link) -> Worst:
     """The plant and run in which one link comes closest to a later one, at r = 2."""
 
     def ratio(point: Floats) -> float:
