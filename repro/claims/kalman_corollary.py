@@ -271,7 +271,8 @@ def _delay_line_paragraph(data: Corollary) -> str:
     minimax = ", ".join(f"{line.minimax.eps1:.0f}" for line in lines)
     ols = ", ".join(f"{line.ols.eps1:.0f}" for line in lines)
     return (
-        "The simpler bound, a constant times κτ, is false. Take the delay line y(t) = b·x(t − 51) + x(t − 52) + η(t), "
+        "Part 2 cannot be simplified to a constant times κτ. "
+        "Take the delay line y(t) = b·x(t − 51) + x(t − 52) + η(t), "
         f"with σ = b²/10, r = 2 and c = {USUAL_C}. It has κ = 1 and τ = 1 + b. For b = 0.1, 0.01 and 0.001, "
         f"Algorithm 1's ε₁ tends to {minimax}. "
         "At the tested frequencies a delay of T looks like none, so the fit sets its first tap of h near 1/b to cancel "

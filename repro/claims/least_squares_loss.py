@@ -210,6 +210,8 @@ def evidence(data: Measurements) -> str:
         f"Algorithm 1's is {span(minimax)}, and "
         f"on the same rollouts its ε₁ is {span(by_order, '.1f')} times that of least squares. With r = "
         f"{TAPS_FOR_GAINS} and g*/σ from 1e-4 to 1e4, on the resonant plant, it is {span(by_gain, '.1f')} times. "
+        "The authors note that a FIR filter escapes the loss because its error is Gaussian, and that noisy regressors "
+        "stand in the way of that argument here. They do so at finite ℓ, but not in the limit. "
         "The loss that the authors expected needs an error that gathers at one frequency, and noise spreads it over "
         "all of them. Bias can gather so: on a plant longer than r the min-max step can win, as the question on "
         "shortening shows."
@@ -236,13 +238,14 @@ CLAIM = Claim(
     title="§3: least squares loses √r",
     place=(3, 0),
     later_number="§3, first paragraph",
-    statement="Ordinary least squares controls only the average error, so in H∞ it is expected to be √r from "
-    "optimal. The min-max step is there to avoid that.",
+    statement="Ordinary least squares controls only the average error, so the bound that it gives in H∞ is typically "
+    "√r from optimal. The min-max step is there to avoid that.",
     expected=("not-supported", "holds"),
     fault="expectation",
     correction="Let the plant be stable and within r taps, and the burn-in infinite. As ℓ grows with r fixed, least "
-    "squares on all of Algorithm 1's rollouts meets the Cramér–Rao limit, and with probability at least 1 − δ in "
-    "that limit its error is as follows. Beside the best rate √(r/samples), that loses only √(ln r).",
+    "squares on all of Algorithm 1's rollouts meets the Cramér–Rao limit of the rows after the burn-in, given the r "
+    "samples before them. With probability at least 1 − δ in that limit, its error is as follows. Beside the best rate "
+    "√(r/samples), that loses only √(ln r) in r.",
     correction_math=(
         r"\varepsilon_1 \le \sigma\,(1+\lVert H^\ast\rVert_\infty)\,\lVert H^\ast_{\mathrm{unr}}\rVert_\infty"
         r"\sqrt{\frac{32\ln(26r/\delta)}{c\ell T}}",

@@ -98,7 +98,7 @@ CLAIM = Claim(
     ),
     derivation="the-corrected-theorem-31",
     worst_case=worst_case,
-    consequence="It has the slips of Theorem 3.1, and no others.",
+    consequence="It shares the slips in the bounds of Theorem 3.1, but not that in the burn-in.",
     measure=measure,
     judge=judge,
     planted={"no σ in the bounds": {"form": Form(sigma=0.0)}, "half the constants": {"constant_share": 0.5}},

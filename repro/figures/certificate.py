@@ -7,7 +7,7 @@ from repro.questions.certificate import CONFIDENCE, QUESTION, AtOrder, Sizes
 from repro.sweeps.intervals import span
 
 # The theorem's constants are quantiles of simulated errors, so another seed moves them.
-CONSTANT_SPREAD = 0.5
+CONSTANT_SPREAD = 0.25
 
 
 def _draw_panel(sheet: Sheet, at: AtOrder, name: str, sizes: Sizes) -> None:
@@ -25,8 +25,8 @@ def draw(sheet: Sheet, data: list[AtOrder]) -> str:
         _draw_panel(sheet, at, "ε₁", at.eps1)
     for at in data:
         _draw_panel(sheet, at, "ε₂", at.eps2)
-    ratios = [f"{span(at.eps1.over_true(at.eps1.certified), '.1f')} at r = {at.r}" for at in data]
-    return f"On this plant, the certified ε₁ over the true quantile is {', and '.join(ratios)}"
+    ratios = [ratio for at in data for ratio in at.eps1.over_true(at.eps1.certified)]
+    return f"On this plant, the proven bound on ε₁ is {span(ratios, '.1f')} times the true quantile"
 
 
 PLOT = Plot("certificate", (QUESTION,), draw, (2, 2))

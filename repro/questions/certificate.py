@@ -88,8 +88,8 @@ def measure_order(run: Runner, r: int, constants: Constants) -> AtOrder:
     """The true errors take many trials. The bounds vary little, and take few."""
     plant = reference()
     # The effort multiplies these counts. Even a quick run needs 100 trials to place a 95% quantile.
-    errors = run.sweep([job(true_error, plant, r, rows) for rows in ROWS[r]], run.pick(800, 200, 150, 150))
-    bounds = run.sweep([job(record_bounds, plant, r, rows) for rows in ROWS[r]], 6)
+    errors = run.sweep([job(true_error, plant, r, rows) for rows in ROWS[r]], run.pick(800, 200, 100, 200))
+    bounds = run.sweep([job(record_bounds, plant, r, rows) for rows in ROWS[r]], 4)
     printed = [printed_bounds(plant, r, ell, USUAL_C) for ell in ELLS]
     corrected = [corrected_bounds(plant, r, ell, USUAL_C, constants) for ell in ELLS]
     eps1 = Sizes(
@@ -127,9 +127,9 @@ def answer(data: list[AtOrder]) -> str:
         f"{for_eps2[1]} at r = {long.r}. The asymptotic bounds are {span(asymptotic, '.1f')} times, but are proved "
         "neither for a finite record nor for repeated looks. Theorem 3.1 gives no number, since its constant is not "
         f"stated and it needs the plant's norms. At r = {short.r} and {short.design_rows[-1]:,} rows its ε₁ is "
-        f"{short.eps1.printed[-1]:.2g} as printed with C = 1, and {short.eps1.corrected[-1]:.2g} as corrected, with a "
+        f"{short.eps1.printed[-1]:.2f} as printed with C = 1, and {short.eps1.corrected[-1]:.2f} as corrected, with a "
         f"constant fitted to simulations that include this plant. With {short.rows[-1]:,} rows the certificate "
-        f"proves {short.eps1.certified[-1].value:.2g}."
+        f"proves {short.eps1.certified[-1].value:.2f}."
     )
 
 

@@ -182,7 +182,10 @@ QUESTION = Question(
     place=2,
     setting=(
         f"One real pole, or a resonance midway between two tested frequencies, with g* = 1, r = {R}, ℓ = {ELL}, "
-        f"c = 26 and fixed input power. Exponents are in the norm, from {DECADE[0]} to {DECADE[1]}; the theorem's is 1."
+        f"c = 26 and fixed input power. Exponents are in the norm, from {DECADE[0]} to {DECADE[1]}; "
+        "the theorem's is 1. "
+        "The Cramér–Rao limits are those of the rows that Algorithm 1 keeps, given the r samples before them. They do "
+        "not bind an estimator that also reads the burn-in."
     ),
     measure=measure,
     answer=answer,

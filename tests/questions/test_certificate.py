@@ -46,7 +46,7 @@ def test_the_figure_labels_each_curve(drawn_series):
         for label, point in expected.items():
             assert (series[panel, label].x[0], series[panel, label].y[0]) == pytest.approx(point)
     assert series["ε₂ at r = 8", "certificate"].y[0] == pytest.approx(40)
-    assert "10.0 to 20.0 at r = 2, and 30.0 to 60.0 at r = 8" in title
+    assert "10.0 to 60.0 times the true quantile" in title
 
 
 def test_the_prose_reads_the_right_numbers():
@@ -55,8 +55,8 @@ def test_the_prose_reads_the_right_numbers():
         "10.0 times the true quantile at r = 2 with 100 rows, and 60.0 times at r = 8 with 600",
         "ε₂ is 20.0 to 40.0 times at r = 2, and 40.0 to 80.0 at r = 8",
         "asymptotic bounds are 5.5 to 41.0 times",
-        "400 rows its ε₁ is 14 as printed with C = 1, and 15 as corrected",
-        "With 200 rows the certificate proves 40",
+        "400 rows its ε₁ is 14.00 as printed with C = 1, and 15.00 as corrected",
+        "With 200 rows the certificate proves 40.00",
     ):
         assert phrase in text
 
