@@ -73,7 +73,8 @@ def _check_size(content: bytes, options: ReadOptions) -> None:
     judged = filled[:: len(filled) // 4 + 1]
     delimiter = options.delimiter_character() or detect_delimiter(judged, options.decimal_mark())
     width = min(len(next(split_lines([line.rstrip(delimiter)], delimiter))) for line in judged)
-    limits.check_shape(content.count(end) * len(filled) // len(lines[1:-1]), width)
+    labelled = min(len(re.findall(r"[^\W\d][:=] ?[-+]?\d", line)) for line in judged)
+    limits.check_shape(content.count(end) * len(filled) // len(lines[1:-1]), max(width, labelled))
 
 
 def _without_cut_line(text: str, notes: list[str]) -> str:

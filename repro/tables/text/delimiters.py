@@ -4,6 +4,7 @@
 """
 
 import csv
+import re
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
@@ -13,6 +14,14 @@ if TYPE_CHECKING:
     from _csv import Reader
 
 _JUDGED_LINES = 100
+_JUDGED_CHARACTERS = 50_000
+
+
+def likely_samples(lines: Iterable[str]) -> list[str]:
+    """The last of these lines that have a digit, as the least likely to be a preamble. Few, if they are long."""
+    last = [line for line in lines if re.search(r"\d", line) and not is_comment(line)][-_JUDGED_LINES:]
+    longest = max(map(len, last), default=1)
+    return last[-max(_JUDGED_CHARACTERS // longest, 3) :]
 
 
 def split_lines(lines: Iterable[str], delimiter: str) -> "Reader":
@@ -23,8 +32,7 @@ def split_lines(lines: Iterable[str], delimiter: str) -> "Reader":
 
 def detect_delimiter(lines: list[str], decimal: str | None) -> str:
     """The delimiter of these lines from the top of a file; a space stands for any white space."""
-    # The last lines are the likeliest to be samples and not a preamble.
-    lines = [line for line in lines if any(map(str.isdigit, line)) and not is_comment(line)][-_JUDGED_LINES:]
+    lines = likely_samples(lines)
     candidates = "\t;|" if decimal == "," and not any('"' in line for line in lines) else "\t;|,"
     rows = {d: [next(split_lines([line], d)) for line in lines] for d in candidates + " "}
     score = {delimiter: _digits_in_values(split) for delimiter, split in rows.items()}

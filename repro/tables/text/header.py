@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from itertools import pairwise, zip_longest
+from itertools import pairwise
 
 from repro.tables.text.cells import UNIT, filled_width, is_comment, is_number, without_comment_mark
 from repro.tables.text.grid import Grid, Row
@@ -33,7 +33,7 @@ def find_header(
     comments = [row for row in above if is_comment(row[1][0])][-_LAST_COMMENTS:]
     rows = sorted(plain + comments)
     fitting = []
-    for (line, cells), below in zip_longest(rows, [cells for _, cells in rows[1:]], fillvalue=[]):
+    for (line, cells), (_, below) in pairwise([*rows, (0, [])]):
         names = _as_names((line, _without_settings(cells, below, samples)), samples, value_columns, grid)
         if names is not None and all(map(_REMARK_NAME.fullmatch, names[widest:])):
             fitting.append((line, names))

@@ -11,10 +11,11 @@ from typing import NamedTuple
 
 from repro.tables.options import ReadOptions
 from repro.tables.text.cells import UNIT, Kind, is_comment, kind_of
+from repro.tables.text.delimiters import likely_samples
 from repro.tables.text.grid import Grid, Row, some_lines, take_top
 from repro.tables.time.stamps import DATE_PATTERN
 
-_JUDGED_LINES = 100
+_LONGEST_LABEL = 100
 # More than half, so that one of two alternating templates is not taken for the whole log.
 _TEMPLATE_SHARE = 0.6
 
@@ -51,7 +52,7 @@ class _Template(NamedTuple):
         if index:
             # In '1 V y = 2' the V is the unit of the number before, but in '1 V = 2' it is the label.
             piece = re.sub(rf"^ ?{re.escape(self.unit(index - 1))}[\s,;|]+(?=[^\s:=])", "", piece)
-        label = _LABEL.search(piece)
+        label = _LABEL.search(piece[-_LONGEST_LABEL:])
         return label[1] if label else ""
 
     @property
@@ -98,7 +99,7 @@ def log_grid(top_lines: Mapping[int, str], lines: Iterable[str], options: ReadOp
     numbered: Iterable[_Line] = enumerate(lines, 1)
     if cycle := _cycle_of_labels(top_lines):
         top, numbered = _joined(top, cycle), _joined(numbered, cycle)
-    judged = [line for _, line in top if re.search(r"\d", line) and not is_comment(line)][-_JUDGED_LINES:]
+    judged = likely_samples(line for _, line in top)
     templates = Counter(_template_of(line, options.decimal_mark()) for line in judged)
     if not templates:
         return None

@@ -29,6 +29,7 @@ _SHORT_NAME = re.compile(rf"(?:{_COUNTER}|{_AXIS})(?: (?:{_QUALIFIER}|no|nr|numb
 _NOT_SECONDS = re.compile(rf"\b(?:{_COUNTER}|date|datum|fecha|years?|months?|weeks?|ticks?|cycles?)\b")
 # A count since 1970 shows its unit by its size: each range is the years 2001 to 2096.
 _EPOCH_RANGE = (1e9, 4e9)
+_SPREADSHEET_DAYS = (36_526, 54_789)  # The years 2000 to 2049.
 _STEP_TOLERANCE = 0.1
 # The share of equal steps that makes a clock. A signal may well fall steadily, so more is asked of a falling one.
 _EVEN = {1: 0.8, -1: 0.95}
@@ -77,6 +78,9 @@ def seconds_per_unit(column: Column) -> float | None:
     for seconds in (1e-3, 1e-6, 1e-9):
         if _EPOCH_RANGE[0] < known[0] * seconds < _EPOCH_RANGE[1]:
             return seconds
+    step = known[1] - known[0]
+    if _SPREADSHEET_DAYS[0] < known[0] < _SPREADSHEET_DAYS[1] and abs(step - round(step, 3)) > 1e-9:
+        return None  # A spreadsheet's days, or seconds since midnight: nothing tells which.
     # Without a name, nothing says that it is time rather than a count.
     return 1.0 if labels[0] else None
 

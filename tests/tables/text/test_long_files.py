@@ -42,7 +42,10 @@ def test_plain_and_quoted_lines_make_a_batch():
     assert list(batch.rows()) == [(7, ["1", "2"]), (8, ["-3", "4"])]
 
 
-@pytest.mark.parametrize(("line", "encoding"), [("1,2,3\n", "utf-8"), ("1,5;2;3;\r", "utf-8"), ("1 2 3\r\n", "utf-16")])
+@pytest.mark.parametrize(
+    ("line", "encoding"),
+    [("1,2,3\n", "utf-8"), ("1,5;2;3;\r", "utf-8"), ("1 2 3\r\n", "utf-16"), ("a:1,b:2,c:3\n", "utf-8")],
+)
 def test_too_many_cells_are_refused_before_decoding(read, monkeypatch, line, encoding):
     monkeypatch.setattr(limits, "MAX_LINE_LENGTH", 20)
     content = (line * 1000).encode(encoding)
