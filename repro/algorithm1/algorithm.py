@@ -12,15 +12,13 @@ import numpy as np
 from repro.algorithm1 import guards
 from repro.algorithm1.design import Design
 from repro.algorithm1.estimators import minimax_problems, pooled_fit, zero_input_fit
-from repro.algorithm1.residuals import experiment_p_values
+from repro.algorithm1.longer_plant import ExperimentUncertainty
 from repro.algorithm1.result import LearnedFilter
 from repro.algorithm1.solvers import SOLVERS, require_memory_for_cvxpy, solve
 from repro.algorithm1.sources import SAMPLERS, BlackBox, Recorder, Source, known_source
 from repro.algorithm1.statistics import Progress, Statistics, collect
 from repro.arrays import Floats, Ints, Seed
 from repro.blas import serial_blas
-from repro.estimation import misfit
-from repro.estimation.bounds import Uncertainty
 from repro.estimation.least_squares import LeastSquares, as_system
 from repro.resources import require_memory, thread_count
 from repro.startup import without_collection
@@ -169,11 +167,12 @@ def estimate(statistics: Statistics, method: str, solver: str, scalar: bool) -> 
         gap = None
         solver_used = None
 
-    caveats = misfit.caveats(*experiment_p_values(statistics, pooled))
-    if _rounding_rivals_noise(statistics, pooled):
-        caveats = (ROUNDING_CAVEAT,)  # the residual tests would take it for a wrong order
+    caveats = (ROUNDING_CAVEAT,) if _rounding_rivals_noise(statistics, pooled) else ()
     lags, channels = regressor_layout(design.r, design.inputs, statistics.outputs)
-    uncertainty = Uncertainty(pooled.triangle, lags, channels, theta - pooled.theta, pooled.rows, caveats)
+    shift = theta - pooled.theta
+    uncertainty = ExperimentUncertainty(
+        pooled.triangle, lags, channels, shift, pooled.rows, caveats, statistics=statistics.without_group_grams()
+    )
     system = as_system(theta, design.r, pooled.noise, scalar)
     return LearnedFilter(system, uncertainty, objective, gap, method, solver_used, design.burn_in, design.rollouts)
 

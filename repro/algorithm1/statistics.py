@@ -4,7 +4,7 @@ import math
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import TypeAlias
 
@@ -57,6 +57,10 @@ class Statistics:
     def rows(self) -> tuple[Floats, Floats]:
         """The first term as two real rows an entry: regressors (entries, 2, p) and targets (entries, 2, n)."""
         return self._rows
+
+    def without_group_grams(self) -> "Statistics":
+        """A small copy, to keep with a result. The groups' Gram matrices are nearly all of the memory."""
+        return replace(self, grams=self.grams[:1].copy())
 
     def gram(self, j: int) -> Floats:
         """The paper's Q^(j), the Gram matrix of the regressors of group j."""

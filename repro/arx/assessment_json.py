@@ -7,7 +7,10 @@ import numpy as np
 
 from repro.arrays import Floats, Ints
 from repro.arx.diagnostics import Diagnostics
-from repro.estimation.bounds import Uncertainty
+from repro.arx.memory import MOST_COEFFICIENTS
+from repro.arx.orders import WIDEST_WINDOW
+from repro.estimation.longer_model import LongerModel
+from repro.estimation.uncertainty import Uncertainty
 from repro.json_values import plain
 from repro.validation import real_array
 
@@ -22,7 +25,43 @@ def assessment_fields(diagnostics: Diagnostics, uncertainty: Uncertainty) -> dic
         "autocorrelation": plain(diagnostics.autocorrelation),
         "triangle": plain(uncertainty.triangle),
         "caveats": list(uncertainty.caveats),
+        "longer_model": _longer_fields(uncertainty.longer),
     }
+
+
+def _longer_fields(longer: LongerModel | None) -> dict[str, object] | None:
+    if longer is None:
+        return None
+    return {
+        "lags": longer.lags.tolist(),
+        "channels": longer.channels.tolist(),
+        "theta": longer.theta.tolist(),
+        "noise": longer.noise.tolist(),
+        "root": longer.root[np.triu_indices(len(longer.root))].tolist(),
+    }
+
+
+def _indices(value: Any, name: str, limit: int) -> Ints:
+    if not isinstance(value, list) or not all(isinstance(item, int) and 0 <= item < limit for item in value):
+        raise ValueError(f"the longer model's {name} must be a list of whole numbers below {limit}")
+    return np.array(value, np.int64)
+
+
+def _read_longer(fields: Mapping[str, Any] | None, outputs: int, inputs: int) -> LongerModel | None:
+    if fields is None:
+        return None
+    count = outputs + inputs
+    lags = _indices(fields["lags"], "lags", 2 * WIDEST_WINDOW // count)
+    channels = _indices(fields["channels"], "channels", count)
+    size = len(lags) * outputs
+    if len(lags) != len(channels) or size > MOST_COEFFICIENTS or len(np.unique(channels)) != count:
+        raise ValueError("the longer model's lags and channels are not those of any fit")
+    root = np.zeros((size, size))
+    root[np.triu_indices(size)] = real_array(fields["root"], "root").reshape(size * (size + 1) // 2)
+    noise = real_array(fields["noise"], "noise").reshape(outputs, outputs)
+    if not root.any() or (np.diag(noise) < 0).any():
+        raise ValueError("the longer model's covariances are not those of any fit")
+    return LongerModel(real_array(fields["theta"], "theta").reshape(len(lags), outputs), noise, root, lags, channels)
 
 
 def _percentages(value: Any, outputs: int) -> Floats:
@@ -50,4 +89,7 @@ def read_assessment(
         float(content["independence"]),
         real_array(content["autocorrelation"], "autocorrelation").reshape(outputs, -1),
     )
-    return diagnostics, Uncertainty(triangle, lags, channels, np.zeros((len(lags), outputs)), rows, tuple(caveats))
+    # Version 1 has no longer model, so its bound is conditional on the orders.
+    longer = None if version == 1 else _read_longer(content["longer_model"], outputs, inputs)
+    shift = np.zeros((len(lags), outputs))
+    return diagnostics, Uncertainty(triangle, lags, channels, shift, rows, tuple(caveats), longer)

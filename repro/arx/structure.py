@@ -33,7 +33,7 @@ def _regular_triangle(model: Regression) -> Floats:
     return qr_triangle(np.vstack([model.triangle, np.diag(model.exact_fit)]))
 
 
-def _innovations(records: Records, channel: int) -> Floats:
+def innovations(records: Records, channel: int) -> Floats:
     """The part of a channel that its own past does not predict, of unit length."""
     own = slice(channel, channel + 1)
     alone = Records(records.signals[own], records.known[own], records.runs, records.centre[own], records.scale[own], 1)
@@ -69,7 +69,7 @@ def _correlation_scores(records: Records, longest: int) -> Floats:
     Both signals are whitened first, or a slow input would correlate at every lag.
     """
     size = 1 << (records.signals.shape[1] + longest).bit_length()
-    spectra = np.fft.rfft([_innovations(records, channel) for channel in range(len(records.signals))], size)
+    spectra = np.fft.rfft([innovations(records, channel) for channel in range(len(records.signals))], size)
     rows = np.count_nonzero(records.known.all(axis=0))
     scores = []
     for spectrum in spectra[records.outputs :]:

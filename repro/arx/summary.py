@@ -92,7 +92,7 @@ def _quality(fit: FitFields) -> Iterator[tuple[str, str]]:
     radius = fit.system.pole_radius
     state = "stable" if radius < 1 else "UNSTABLE"
     yield "Stability", f"{state}; the largest pole has modulus {radius:.6g}"
-    yield from residual_lines(diagnostics, bool(fit.input_names))
+    yield from residual_lines(diagnostics, bool(fit.input_names), fit.nk)
 
 
 def summarise(fit: FitFields, confidence: float) -> str:

@@ -110,6 +110,7 @@ def _as_json(model: FittedFilter) -> dict[str, object]:
             "eps2": bound.eps2,
             "confidence": CONFIDENCE,
             "memory": bound.memory,
+            "conditional": bound.conditional,
         }
     return content
 

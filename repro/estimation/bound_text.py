@@ -2,9 +2,21 @@
 
 import numpy as np
 
-from repro.estimation.bounds import ErrorBound, Uncertainty, error_bound
-from repro.resources import serial_blas
+from repro.blas import serial_blas
+from repro.estimation.bounds import ErrorBound, error_bound
+from repro.estimation.longer_model import LongerModel
+from repro.estimation.uncertainty import Uncertainty
 from repro.systems.autoregressive import ARSystem
+from repro.text import printable
+
+MEANING = (
+    "against the best possible predictor, the root-mean-square error is at most sqrt((eps1 * rms input)^2 + eps2^2), "
+    "whatever the input. The bound is asymptotic"
+)
+CONDITIONAL = (
+    "a stable, linear, unchanging plant, and white noise of constant size. The bound is conditional on the orders: "
+    "it takes your word that they are right. Fit with memory=N (--memory N) to allow for a longer plant"
+)
 
 
 def bound_or_reason(system: ARSystem, uncertainty: Uncertainty, confidence: float) -> ErrorBound | str:
@@ -16,12 +28,45 @@ def bound_or_reason(system: ARSystem, uncertainty: Uncertainty, confidence: floa
         return str(error)
 
 
+def _figures(bound: ErrorBound) -> str:
+    return f"eps1 <= {bound.eps1:.3g} and eps2 <= {bound.eps2:.3g}"
+
+
+def _assumptions(longer: LongerModel) -> str:
+    text = f"a stable, linear, unchanging plant with a memory of at most {longer.memory} lags"
+    output_lags = longer.lags[longer.fed_back].max(initial=0)
+    if output_lags < longer.memory:
+        text += f" ({output_lags} of its output)"
+    inputs = np.unique(longer.channels[longer.channels >= longer.outputs])
+    first_lags = [int(longer.lags[longer.channels == channel].min()) for channel in inputs]
+    if max(first_lags, default=0) > 1:
+        text += f", on which the input acts no sooner than at lag {', '.join(map(str, first_lags))}"
+    return text + ". The orders need not be right"
+
+
+def _if_orders_are_right(system: ARSystem, uncertainty: Uncertainty, confidence: float) -> str:
+    on_trust = Uncertainty(
+        uncertainty.triangle, uncertainty.lags, uncertainty.channels, uncertainty.shift, uncertainty.rows
+    )
+    bound = bound_or_reason(system, on_trust, confidence)
+    if isinstance(bound, str) or not bound.reliable:
+        return ""
+    return f"{_figures(bound)} would hold if the orders were right, and the noise white and even"
+
+
 def bound_lines(system: ARSystem, uncertainty: Uncertainty, confidence: float) -> list[tuple[str, str]]:
     """The (label, text) lines of a summary that give the bound and what it assumes, or why there is none."""
+    with serial_blas():
+        uncertainty = uncertainty.complete()
     bound = bound_or_reason(system, uncertainty, confidence)
     if isinstance(bound, str):
-        return [("Error bound", f"none: {bound}")]
+        return [("Error bound", printable(f"none: {bound}"))]
     if not bound.reliable:
-        return [("Error bound", "none: " + "; ".join(bound.caveats))]
-    text = f"eps1 <= {bound.eps1:.3g} and eps2 <= {bound.eps2:.3g} at {100 * confidence:g}% confidence"
-    return [("Error bound", text + " (asymptotic; for a linear plant within these orders)")]
+        return [("Error bound", printable("none: " + "; ".join(bound.caveats)))]
+    lines = [("Error bound", f"{_figures(bound)} at {100 * confidence:g}% confidence"), ("It means", MEANING)]
+    if uncertainty.longer is None:
+        return [*lines, ("It assumes", CONDITIONAL)]
+    lines.append(("It assumes", _assumptions(uncertainty.longer)))
+    if tighter := _if_orders_are_right(system, uncertainty, confidence):
+        lines.append(("On trust", tighter))
+    return lines

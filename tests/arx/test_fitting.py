@@ -39,6 +39,12 @@ def test_exports_keep_the_delay():
     assert_allclose(control.forced_response(model.to_control(), U=pulse).outputs, [0, 0, 0.8, 0, -0.2], atol=1e-12)
 
 
+def test_exports_keep_a_tiny_first_tap():
+    model = fit(X, 1e-15 * ARSystem([1, 2], [0.5], direct=3).free_run(X), na=1, nb=3, nk=0)
+    response = signal.dlsim(model.to_scipy(), [1, 0, 0, 0])[1].ravel()
+    assert_allclose(1e15 * response, [3, 2.5, 3.25, 1.625])
+
+
 def test_exports_of_several_channels():
     x, y = np.random.default_rng(0).standard_normal((2, 2, 200))
     model = fit(x, y, na=2, nb=3, nk=0, intercept=False)

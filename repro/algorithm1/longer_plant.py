@@ -1,0 +1,127 @@
+"""What Algorithm 1's experiment says of a plant that is longer than r. The error bound rests on this.
+
+The sinusoids measure the response at T frequencies, which shows T lags of the input. The zero input is kept with a
+few spare lags of the output. A model with more of both is fitted to the same statistics, and what lies past even
+its lags is tested.
+"""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import linalg
+
+from repro.algorithm1.statistics import Statistics
+from repro.arrays import Floats, Ints
+from repro.estimation.lag_scan import CLEAR, HINTED, scan
+from repro.estimation.least_squares import LeastSquares
+from repro.estimation.longer_model import LongerModel
+from repro.estimation.misfit import chi_square_tail, whitener
+from repro.estimation.uncertainty import Uncertainty
+from repro.linear_algebra import psd_root
+
+LEAST_SPARE_INPUT_LAGS = 12
+# Nothing past the spare output lags can be seen, so the last of them must show that the noise has been forgotten.
+LAST_OUTPUT_LAGS = 2
+LAST_LAGS_LEVEL = 0.01
+
+LONG_NOISE = "the residuals are coloured for more lags than the experiment kept, so r is too low; raise it"
+
+
+def _layout(first_channel: int, channels: int, lags: int) -> tuple[Ints, Ints]:
+    steps, offsets = np.divmod(np.arange(lags * channels), channels)
+    return 1 + steps, first_channel + offsets
+
+
+def _frequency_rows(statistics: Statistics, input_lags: int) -> Floats:
+    """[inputs, lagged outputs, outputs] of each group: (groups, real and imaginary part, columns)."""
+    design = statistics.design
+    n = statistics.outputs
+    measured = statistics.phasors[1:]
+    frequencies, _ = design.labels(range(design.groups))
+    # In the steady state, each further lag turns a phasor by its frequency.
+    turns = design.circle[np.outer(frequencies, -np.arange(1, design.spare_lags + 1)) % design.T]
+    spare = (turns[:, :, None] * measured[:, None, -n:]).reshape(design.groups, -1)
+    inputs = replace(design, r=input_lags).input_phasors()
+    phasors = statistics.row_scale * np.hstack([inputs, measured[:, n:], spare, measured[:, :n]])
+    return np.stack([phasors.real, phasors.imag], axis=1)
+
+
+class _Fit:
+    """Least squares with `input_lags` lags of the input, and all the lags of the output that were kept."""
+
+    def __init__(self, statistics: Statistics, input_lags: int) -> None:
+        design = statistics.design
+        n = statistics.outputs
+        self.statistics = statistics
+        self.input_lags = input_lags
+        self.rows = _frequency_rows(statistics, input_lags)
+        root = np.roll(psd_root(statistics.long_gram), -n, axis=1)
+        zero_input = np.hstack([np.zeros((len(root), input_lags * design.inputs)), root])
+        self.quiet = LeastSquares.from_factor(root, n, design.ell * design.T * design.rows)
+        factor = np.vstack([self.rows.reshape(2 * design.groups, -1), zero_input])
+        self.solution = LeastSquares.from_factor(factor, n, self.quiet.rows + 2 * design.groups)
+
+    def model(self) -> LongerModel:
+        design = self.statistics.design
+        n = self.statistics.outputs
+        layouts = _layout(n, design.inputs, self.input_lags), _layout(0, n, design.quiet_lags)
+        lags, channels = np.concatenate(layouts, axis=1)
+        basis = linalg.solve_triangular(self.solution.triangle, np.eye(len(lags)))
+        noise = self.quiet.noise
+        return LongerModel(self.solution.theta, noise, np.kron(basis.T, psd_root(noise)), lags, channels)
+
+    def input_effect(self, theta: Floats, lags: range) -> float:
+        """The p-value for an effect of the input at these lags, in what the coefficients `theta` leave."""
+        design = self.statistics.design
+        n = self.statistics.outputs
+        left = (self.rows[:, :, -n:] - self.rows[:, :, :-n] @ theta) @ whitener(self.quiet.noise)
+        spectrum = (left[:, 0] + 1j * left[:, 1]).reshape(design.T // 2 + 1, -1)
+        # The inverse transform of what is left at each frequency is the residuals' correlation with the input.
+        scores = np.sqrt(design.T / 2) * np.fft.irfft(spectrum, axis=0)
+        tested = scores[np.array(lags) % design.T].T
+        return min(len(tested) * min(scan(series, design.T).p_value for series in tested), 1.0)
+
+    def hints_at_more(self) -> bool:
+        """Whether the input seems to act after r lags."""
+        design = self.statistics.design
+        theta = self.solution.theta.copy()
+        theta[design.r * design.inputs : self.input_lags * design.inputs] = 0.0
+        return self.input_effect(theta, range(design.r + 1, 2 * self.input_lags)) < HINTED
+
+    def caveats(self) -> tuple[str, ...]:
+        design = self.statistics.design
+        found = []
+        # Lag T is the same as lag 0 at every tested frequency.
+        if self.input_effect(self.solution.theta, range(self.input_lags + 1, design.T + 1)) < CLEAR:
+            found.append(
+                f"the residuals are correlated with earlier inputs than the memory of {self.input_lags} lags, or "
+                "with the present one, so r is too low or the plant is not linear and strictly causal; raise r"
+            )
+        last = min(LAST_OUTPUT_LAGS, design.spare_lags) * self.statistics.outputs
+        if last:
+            gained = self.quiet.triangle[-last:] @ self.quiet.theta @ whitener(self.quiet.noise)
+            if chi_square_tail((gained**2).sum(), gained.size) < LAST_LAGS_LEVEL:
+                found.append(LONG_NOISE)
+        return tuple(found)
+
+
+@dataclass(frozen=True, eq=False)
+class ExperimentUncertainty(Uncertainty):
+    """It keeps the statistics, and fits the longer model only when a bound is asked for."""
+
+    statistics: Statistics = field(kw_only=True, repr=False)
+
+    def complete(self) -> Uncertainty:
+        return self._completed
+
+    @cached_property
+    def _completed(self) -> Uncertainty:
+        if self.caveats:  # rounding, which the tests would take for a longer plant
+            return Uncertainty(self.triangle, self.lags, self.channels, self.shift, self.rows, self.caveats)
+        design = self.statistics.design
+        longest = design.T // 2
+        fit = _Fit(self.statistics, min(2 * design.r + LEAST_SPARE_INPUT_LAGS, longest))
+        if fit.input_lags < longest and fit.hints_at_more():
+            fit = _Fit(self.statistics, min(3 * fit.input_lags, longest))
+        return Uncertainty(self.triangle, self.lags, self.channels, self.shift, self.rows, fit.caveats(), fit.model())

@@ -1,0 +1,109 @@
+"""An input that moves with the output's noise in the same sample: a direct term, or feedback?
+
+With a direct term, a model without one is wrong. Under feedback it is right. The correlation itself is the same in
+both, so they are told apart by what predicts the input: in open loop, the outputs' past adds nothing to its own.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from repro.arx.orders import Orders
+from repro.arx.regression import Regression
+from repro.arx.runs import Mask
+from repro.estimation.misfit import chi_square_tail
+from repro.linear_algebra import qr_triangle
+
+MOST_HISTORY = 32
+FEEDBACK_LAGS = 2
+CLEAR_LEVEL = 1e-5  # a direct term that passes for none at this level is far smaller than the bound
+PLAUSIBLE_LEVEL = 1e-3
+TELLING_DEVIANCE = 5.0  # by which proportional feedback must fit better than an open loop
+DIRECT_OVER_FEEDBACK = 20.0
+WHOLLY_FED_BACK = 0.99
+
+DIRECT_TERM = (
+    "the input acts on the output in the same sample (lag 0), which this model lacks; fit a direct term with nk=0 "
+    "(--nk 0) or auto=True (--auto). If instead a controller sets the input from that sample, the data cannot show it"
+)
+NO_TEST_SIGNAL = (
+    "the input follows almost exactly from the output, as under feedback, so the plant cannot be told from the "
+    "controller; add a test signal to the input or to the set point"
+)
+FEEDBACK_NOTE = (
+    "the input seems to be fed back from the output within the sample, so the error bound has to assume that the "
+    "plant has no direct term"
+)
+
+
+class Reading(NamedTuple):
+    """A caveat against the bound, or a note beside it. Either may be empty."""
+
+    caveat: str = ""
+    note: str = ""
+
+
+class _Deviances:
+    """Likelihood ratios between regressions on the columns of one wide model."""
+
+    def __init__(self, wide: Regression) -> None:
+        # Rounding is added, so that an exact fit has a logarithm.
+        self.triangle = qr_triangle(np.vstack([wide.triangle, np.diag(wide.exact_fit)]))
+        self.rows = wide.rows - wide.coefficients
+
+    def _log_determinant(self, targets: Mask, regressors: Mask) -> float:
+        columns = np.concatenate([np.flatnonzero(regressors), np.flatnonzero(targets)])
+        spreads = np.diag(qr_triangle(self.triangle[:, columns]))[np.count_nonzero(regressors) :]
+        return float(2 * np.log(np.abs(spreads)).sum())
+
+    def gain(self, targets: Mask, given: Mask, added: Mask) -> float:
+        """How much better `targets` are predicted with `added`: χ² if they add nothing."""
+        return self.rows * (self._log_determinant(targets, given) - self._log_determinant(targets, given | added))
+
+    def share(self, gain: float) -> float:
+        """The share of the variance that a gain stands for."""
+        return 1 - math.exp(-gain / self.rows)
+
+
+def read_same_sample(model: Regression, history: int) -> Reading:
+    """Judge the inputs that have no direct term in `model`, given about `history` lags of the signals' past."""
+    records = model.records
+    outputs = records.outputs
+    windows = model.orders.input_lags(len(records.signals) - outputs)
+    lacking = [channel for channel, lags in enumerate(windows, outputs) if lags.start > 0]
+    if not lacking:
+        return Reading()
+    history = min(history, MOST_HISTORY)
+    wide = Regression(records, Orders(history, history + 1, 0), intercept=True, trend=model.trend)
+    if wide.rows < 2 * wide.coefficients:
+        return Reading()
+
+    is_output = wide.channels < outputs
+    x_now = np.isin(wide.channels, lacking) & (wide.lags == 0)
+    y_now = is_output & (wide.lags == 0)
+    x_past = ~is_output & ~x_now
+    y_past = is_output & ~y_now
+    y_recent = y_past & (wide.lags <= FEEDBACK_LAGS)
+    deviances = _Deviances(wide)
+    pairs = outputs * len(lacking)
+    freedom = pairs * min(FEEDBACK_LAGS, history)
+
+    direct = deviances.gain(y_now, x_past | y_past, x_now)
+    against_open_loop = deviances.gain(x_now, x_past, y_recent)
+    against_proportional = deviances.gain(x_now, x_past | y_now, y_recent)
+    is_proportional = (
+        against_open_loop - against_proportional > TELLING_DEVIANCE
+        and chi_square_tail(against_proportional, freedom) > PLAUSIBLE_LEVEL
+    )
+    is_fed_back = is_proportional or (
+        chi_square_tail(against_open_loop, freedom) < CLEAR_LEVEL
+        and DIRECT_OVER_FEEDBACK * deviances.share(against_open_loop) > deviances.share(direct)
+    )
+    if is_fed_back and deviances.share(deviances.gain(x_now, x_past, y_now | y_recent)) > WHOLLY_FED_BACK:
+        return Reading(caveat=NO_TEST_SIGNAL)
+    if chi_square_tail(direct, pairs) >= CLEAR_LEVEL:
+        return Reading()
+    if is_fed_back:
+        return Reading(note=FEEDBACK_NOTE)
+    return Reading(caveat=DIRECT_TERM)

@@ -1,0 +1,68 @@
+"""Looking for an effect among many lags.
+
+Where there is no effect, each lag has a score that is a standard normal. An echo shows in one score. A long tail is
+too faint for that, and yet may add up at one frequency, which is what a worst-case bound cares about.
+So the scores are cut into windows of several lengths, and each window is searched for a peak over frequency.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from repro.arrays import Floats
+
+WINDOWS = (1, 4, 16, 64, 256)
+OVERSAMPLING = 4
+# At these levels of the whole scan, an effect draws a caveat, or only lengthens the memory.
+CLEAR = 0.002
+HINTED = 0.1
+
+
+class Effect(NamedTuple):
+    """The most telling window: its p-value, allowing for all the others, and its place among the scores."""
+
+    p_value: float
+    start: int
+    length: int
+
+
+NOTHING = Effect(1.0, 0, 0)
+
+
+def _log_p_values(scores: Floats, length: int, autocorrelation: Floats) -> Floats:
+    """For each window, the logarithm of a bound on the chance of so high a peak."""
+    windows = np.pad(scores, (0, -len(scores) % length)).reshape(-1, length)
+    size = OVERSAMPLING * length
+    # The variance of a window's transform is Bartlett's estimate of the scores' spectrum.
+    tapered = (length - np.arange(length)) * np.pad(autocorrelation, (0, length))[:length]
+    variance = 2 * np.fft.rfft(tapered, size).real - tapered[0]
+    power = np.abs(np.fft.rfft(windows, size)) ** 2 / np.maximum(variance, 1e-3 * length)
+    # At 0 and π the transform is real, and has a normal's tail. Between them it has an exponential one.
+    real_peak = power[:, [0, -1]].max(axis=1)
+    at_the_ends = -real_peak / 2 - np.log(np.maximum(np.pi * real_peak / 2, 1.0)) / 2
+    if length == 1:
+        return np.asarray(at_the_ends)
+    between = math.log(2 * length) - power.max(axis=1) * (1 - 1 / length)
+    return np.asarray(np.logaddexp(math.log(2) + at_the_ends, between))
+
+
+def scan(scores: Floats, longest_window: int, autocorrelation: Floats | None = None) -> Effect:
+    """The clearest effect in `scores`, whose correlation at 0, 1, … lags apart is `autocorrelation`.
+
+    The j-th window of each length gets the share 1/(j·(j + 1)) of the level. So the test is sharpest at the
+    first lags, where effects are likeliest, and its level does not depend on how many lags there are.
+    """
+    if not len(scores):
+        return NOTHING
+    if autocorrelation is None:
+        autocorrelation = np.ones(1)
+    lengths = [length for length in WINDOWS if length <= max(min(longest_window, 2 * len(scores)), 1)]
+    candidates = []
+    for length in lengths:
+        log_p = _log_p_values(scores, length, autocorrelation)
+        j = np.arange(1.0, len(log_p) + 1)
+        adjusted = log_p + np.log(j * (j + 1) * len(lengths))
+        candidates.append((float(adjusted.min()), int(adjusted.argmin()) * length, length))
+    log_p_value, start, length = min(candidates)
+    return Effect(math.exp(min(log_p_value, 0.0)), start, length)
