@@ -54,7 +54,8 @@ def kernel(function: F) -> F:
     function.__qualname__ += f"_{_STAMP}"
     if numba.config.BOUNDSCHECK:
         function.__qualname__ += "b"
-    compiled = numba.njit(nogil=True, fastmath={"contract"}, error_model="numpy")(function)
+    # No kernel is passed as a C callback, and leaving that wrapper out shortens the compilation.
+    compiled = numba.njit(nogil=True, fastmath={"contract"}, error_model="numpy", no_cfunc_wrapper=True)(function)
     with suppress(RuntimeError):  # a read-only install with no writable home
         compiled._cache = _ForgivingCache(function)  # where `cache=True` would put a FunctionCache
     return cast(F, compiled)

@@ -4,13 +4,14 @@ import math
 
 from repro.arrays import Complexes, Floats
 from repro.kernels.jit import kernel
+from repro.kernels.parts import part
 
 _GOLDEN = (3 - math.sqrt(5)) / 2
 # Each step leaves 0.62 of the bracket, and the error in the peak falls with the square of that.
 _GOLDEN_STEPS = 32
 
 
-@kernel
+@part
 def _power(coefficients: Floats, delay: complex) -> float:
     """|Σ coefficients[k]·delayᵏ|², by Horner's rule."""
     total = 0j
@@ -19,7 +20,7 @@ def _power(coefficients: Floats, delay: complex) -> float:
     return float(total.real * total.real + total.imag * total.imag)
 
 
-@kernel
+@part
 def _power_gain(b: Floats, a: Floats, omega: float) -> float:
     delay = complex(math.cos(omega), -math.sin(omega))
     return _power(b, delay) / _power(a, delay)

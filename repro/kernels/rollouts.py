@@ -8,6 +8,7 @@ import numpy as np
 
 from repro.arrays import Floats
 from repro.kernels.jit import kernel
+from repro.kernels.parts import part
 
 _TILE = 1024  # samples that stay in the first-level cache while every tap passes over them
 
@@ -23,7 +24,7 @@ def add_noise(rng: np.random.Generator, factor: Floats, y: Floats) -> None:
                     y[k, a, t] += factor[a, q] * z
 
 
-@kernel
+@part
 def _add_taps(taps: Floats, delay: int, source: Floats, target: Floats, start: int, stop: int) -> None:
     i = 0
     # Four taps a pass, once they all reach into the signal, to save loads and stores.
@@ -54,7 +55,7 @@ def add_convolution(taps: Floats, delay: int, x: Floats, y: Floats) -> None:
                     _add_taps(taps[:, a, b], delay, x[k, b], y[k, a], start, min(start + _TILE, length))
 
 
-@kernel
+@part
 def _single_steps(h: Floats, start: int, stop: int, y: Floats) -> None:
     for t in range(start, stop):
         for a in range(len(y)):
@@ -72,7 +73,7 @@ def _single_steps(h: Floats, start: int, stop: int, y: Floats) -> None:
             y[a, t] = total + other
 
 
-@kernel
+@part
 def _fourfold_steps(h: Floats, start: int, stop: int, y: Floats) -> None:
     # For one output and start ≥ taps ≥ 3. Four samples share one pass over all but their three newest lags.
     taps = len(h)
