@@ -1,12 +1,14 @@
 """The held-out free run on the measured records, beside SIPPY. Needs REPRO_DATA_DIR and the `bench` extra.
 
 Every model is fitted to the first 70% of a record and run on the rest. SIPPY has no intercept, so it gets the
-data less their means. It tries N4SID and ARX at several orders. One column takes the model with the best free
-run on the first 70%, which is all that `auto` sees, and another the best on the held-out rows themselves.
+data less their means. It tries ARX, and N4SID with and without a direct term, at several orders. One column takes
+the model with the best free run on the first 70%, which is all that `auto` sees, and another the best on the
+held-out rows themselves.
 """
 
 import os
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -83,8 +85,10 @@ def arx_fits(x: Floats, y: Floats, fitted: slice) -> Iterator[Fits]:
 def n4sid_fits(x: Floats, y: Floats, fitted: slice) -> Iterator[Fits]:
     """The held-out part starts from the better of two states: the free run's own, and the Kalman filter's."""
     cut = fitted.stop
-    for order in N4SID_ORDERS:
-        model = system_identification(y[None, fitted], x[:, fitted], "N4SID", SS_fixed_order=order)
+    for order, direct in product(N4SID_ORDERS, (False, True)):
+        model = system_identification(
+            y[None, fitted], x[:, fitted], "N4SID", SS_fixed_order=order, SS_D_required=direct
+        )
         plant = (model.A, model.B, model.C, model.D, 1.0)
         curve = signal.dlsim(plant, x.T)[1][:, 0]
         held_out = score(curve[cut:], y[cut:])

@@ -35,6 +35,7 @@ LONGEST_NAME = 32
 MOST_BANDS = 2  # more would hide one another, so their common radius is drawn instead
 PHASE_STEPS = (1, 2, 5, 10, 15, 30, 45, 90, 180, 360, 720)  # degrees between ticks
 MOST_PHASE_TICKS = 7
+KNOWN_PHASE = 35  # degrees either way: where the band is wider, the curve may leave the frame
 NORMAL_95 = 1.96
 FREE_RUN_COLOUR = 0
 ONE_STEP_COLOUR = 1
@@ -174,10 +175,7 @@ def _phase(sheet: Sheet, report: FitReport, output: int) -> None:
             with np.errstate(all="ignore"):
                 angle = np.nan_to_num(np.degrees(np.arcsin(radius / np.abs(response))), nan=180.0)
             _band(panel, report, phase - angle, phase + angle, colour)
-            # Past the first frequency at which it is lost, the number of whole turns is unknown too.
-            is_known = radius < np.abs(response)
-            is_lost = np.maximum.accumulate(np.maximum.accumulate(is_known) & ~is_known)
-            known = np.append(known, phase[is_known & ~is_lost])
+            known = np.append(known, phase[angle < KNOWN_PHASE])
     _frame_phase(panel, known)
 
 

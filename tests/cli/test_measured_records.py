@@ -69,7 +69,7 @@ def test_two_inputs_and_two_outputs(fitted):
     [
         ("dryer.dat", ["1"], "2", 86.0),
         ("CD_player_arm.dat", ["1", "2"], "4", 78.7),
-        ("exchanger.dat", ["2"], "3", 39.3),
+        ("exchanger.dat", ["2"], "3", 57.4),
         ("buck_id.csv", ["input"], "y", 73.0),
         ("tanks.csv", ["uEst"], "yEst", 67.9),
     ],
