@@ -12,6 +12,7 @@ from repro.linear_algebra import psd_root, qr_triangle
 
 LEAST_BLOCK = 2
 MOST_BLOCKS = 4096
+LEAST_VARIANCE = 0.7  # as a share of the classical one
 
 
 def block_scores(model: Regression, residuals: Floats, block: int) -> Floats:
@@ -41,7 +42,7 @@ def longer_model(model: Regression, solution: LeastSquares, residuals: Floats) -
     """The solution with its sandwich covariance, in the records' scaled units.
 
     Scores are summed over blocks of rows, which allows for what colour is left in the residuals. In no direction is
-    the covariance let fall below the classical one: the sandwich is too small where few rows carry the information.
+    the covariance let fall far below the classical one: the sandwich is too small where few rows carry the information.
     """
     p, outputs = solution.theta.shape
     block = max(LEAST_BLOCK, model.rows // MOST_BLOCKS)
@@ -50,7 +51,7 @@ def longer_model(model: Regression, solution: LeastSquares, residuals: Floats) -
     scores = block_scores(model, whitener(solution.noise).T @ residuals, block)
     white = np.tensordot(scores, basis, (1, 0)).swapaxes(1, 2).reshape(len(scores), p * outputs)
     variances, axes = np.linalg.eigh(white.T @ white * solution.rows / (solution.rows - p))
-    white_root = np.sqrt(np.maximum(variances, 1.0))[:, None] * axes.T
+    white_root = np.sqrt(np.maximum(variances, LEAST_VARIANCE))[:, None] * axes.T
 
     sigma = np.sqrt(np.diag(solution.noise))
     safe = np.where(sigma > 0, sigma, 1.0)

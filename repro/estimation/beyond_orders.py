@@ -8,7 +8,7 @@ To first order in its random error δ, which makes E_δ in its own equation and 
     ε₂ is the H₂ norm of        (â·a⁻¹ − I − â·a⁻¹·δ_a·a⁻¹)·Σ^½
 
 The first term of each is the filter's known distance from the longer model. The bound is a quantile over draws of δ.
-To allow for the terms of higher order, the random parts are divided by 1 − (the relative standard error of a).
+To allow for the terms of second order, the random parts are divided by 1 − 2·(the relative standard error of a)².
 """
 
 from typing import NamedTuple
@@ -28,6 +28,7 @@ MOST_DOUBT = 0.5
 OVERSAMPLING = 8
 # A long fit has a ring of poles that come from noise. Those further than this ÷ its lags from the circle are smooth.
 SHARP_POLE = 1.5
+NOISE_TAKEN_OFF = 1.5  # of the two times that it is counted; the rest is a margin
 
 
 class Affine(NamedTuple):
@@ -82,6 +83,16 @@ def _doubt(longer: LongerModel, relative_errors: Complexes) -> Floats:
     return np.asarray(root_mean_square(unit_errors) / longer.outputs)
 
 
+def _less_double_counting(eps2: float, system: ARSystem, longer: LongerModel, from_noise: Affine) -> float:
+    """The noise in the lags that the filter lacks is no part of its error, yet ε₂² has gained it twice.
+
+    It is in the filter's distance from the longer model, and again in each draw. In a sum of squares it can be taken off.
+    """
+    own_share = min(len(system.h) * longer.outputs / max(len(longer.fed_back), 1), 1.0)
+    spare_noise = (1 - own_share) * (root_mean_square(from_noise.directions) ** 2).sum()
+    return float(np.sqrt(max(eps2**2 - NOISE_TAKEN_OFF * spare_noise, own_share * eps2**2)))
+
+
 def limits(system: ARSystem, longer: LongerModel, confidence: float, draws: int, rng: np.random.Generator) -> Limits:
     """The bound's numbers for the filter `system`, from at least `draws` draws."""
     omega = _grid(system, longer)
@@ -92,7 +103,7 @@ def limits(system: ARSystem, longer: LongerModel, confidence: float, draws: int,
 
     relative_errors = _relative_errors(longer, unrolled, omega)
     doubt = _doubt(longer, relative_errors)
-    widened = unrolled / (1 - np.minimum(doubt, MOST_DOUBT))[:, None, None]
+    widened = unrolled / (1 - 2 * np.minimum(doubt, MOST_DOUBT) ** 2)[:, None, None]
     response_errors = _times(widened, longer.equation_errors(omega))
     spread = root_mean_square(response_errors)
     weights = np.sqrt(_quadrature_weights(omega))[:, None, None]
@@ -105,10 +116,11 @@ def limits(system: ARSystem, longer: LongerModel, confidence: float, draws: int,
     batches = []
     for count in batch_sizes(max(draws, LEAST_DRAWS), 2 * response.size):
         normals = rng.standard_normal((count, len(longer.root)))
-        eps2 = np.linalg.norm(from_noise.at(normals).reshape(count, -1).view(np.float64), axis=1)
-        batches.append(Draws(peak_gain(from_input.at(normals)), eps2, peak_gain(in_spreads.at(normals))))
+        norms = np.linalg.norm(from_noise.at(normals).reshape(count, -1).view(np.float64), axis=1)
+        batches.append(Draws(peak_gain(from_input.at(normals)), norms, peak_gain(in_spreads.at(normals))))
     drawn = joined(batches)
 
     distance = largest_gain(np.asarray(np.linalg.solve(a_hat, b_hat), complex) - response)
     radius = distance + band_factor(drawn, confidence) * spread
-    return Limits(*joint_quantiles(drawn, confidence), omega, radius, float(doubt.max()))
+    eps1, eps2 = joint_quantiles(drawn, confidence)
+    return Limits(eps1, _less_double_counting(eps2, system, longer, from_noise), omega, radius, float(doubt.max()))
