@@ -99,7 +99,8 @@ def test_a_notebooks_backend_does_not_stop_the_plot(tmp_path):
     assert (tmp_path / "fit.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_other_fonts_fill_in_and_what_none_has_is_returned():
+def test_other_fonts_fill_in_and_what_none_has_is_returned(caplog):
     assert fonts_for(["heat", "Δp"]) == (["DejaVu Sans"], "")
     fonts = fonts_for(["\N{MATHEMATICAL BOLD CAPITAL A}", "\U0010fffd"])  # Matplotlib's own STIX fonts have the first
     assert (len(fonts.families), fonts.undrawn) == (2, "\U0010fffd")
+    assert not caplog.records
