@@ -3,6 +3,7 @@
 import math
 
 from repro import PredictionError
+from repro.studies.guarantee import minimax_error
 from repro.studies.trials import MethodErrors, method_errors
 from repro.sweeps.runner import Runner
 
@@ -16,11 +17,18 @@ class MarkedRunner(Runner):
         self.settings = []
 
     def sweep(self, jobs, trials):
-        if any(job.trial is not method_errors for job in jobs):
+        if any(job.trial not in (method_errors, minimax_error) for job in jobs):
             return super().sweep(jobs, trials)
         self.settings += [job.setting for job in jobs]
-        ells = [job.setting["design"].ell for job in jobs]
-        return [[MethodErrors(PredictionError(1 / math.sqrt(ell), 1 / ell), PredictionError(7, 7))] * 4 for ell in ells]
+        return [[self._marked(job)] * 4 for job in jobs]
+
+    @staticmethod
+    def _marked(job):
+        ell = job.setting["design"].ell
+        minimax = PredictionError(1 / math.sqrt(ell), 1 / ell)
+        if job.trial is minimax_error:
+            return minimax
+        return MethodErrors(minimax, PredictionError(7, 7))
 
     def once(self, jobs):
         if all(job.trial in self.answers for job in jobs):

@@ -37,7 +37,7 @@ RIVALS = {
 DOUBTFUL = {
     "the factor 1 + ‖H*‖∞": Form(feedback=0.0),
     "more than the printed power 3/2 of Λ": Form(log=1.5),
-    "Λ at all": Form(log=0.0),
+    "some power of Λ": Form(log=0.0),
 }
 
 

@@ -15,9 +15,9 @@ from repro.arrays import Floats
 from repro.claims.checks import Check, at_most, near
 from repro.claims.claim import Claim
 from repro.studies.families import PURE_NOISE, Family, along_c
-from repro.studies.guarantee import DELTA, Form, Trials, log_factor
+from repro.studies.guarantee import DELTA, Form, Trials, log_factor, minimax_error
 from repro.studies.more_frequencies import Curves, curves_in_c
-from repro.studies.trials import design_for, method_errors
+from repro.studies.trials import design_for
 from repro.studies.worst_plant import in_words, worst_plants
 from repro.sweeps.intervals import Mean, exponent, share, show, span
 from repro.sweeps.job import job
@@ -90,10 +90,10 @@ def measure(run: Runner) -> Measurements:
     """Simulate both methods as c grows, and solve the reduced model far beyond."""
     designs = [design_for(PURE_NOISE, 1, REDUCED_ELL, c, burn_in=0) for c in REDUCED_SIZES]
     trials = run.pick(300, 300, 900, 900)
-    results = run.sweep([job(method_errors, PURE_NOISE, design) for design in designs], trials)
+    results = run.sweep([job(minimax_error, PURE_NOISE, design) for design in designs], trials)
     reduced = []
     for design, errors in zip(designs, results, strict=True):
-        eps1 = np.array([error.minimax.eps1 for error in errors])
+        eps1 = np.array([error.eps1 for error in errors])
         reduced.append(eps1 * math.sqrt(design.ell * design.T))
     return Measurements(
         curves=[curves_in_c(run, ratio) for ratio in SIGNALS_TO_NOISE],

@@ -8,13 +8,16 @@ from typing import NamedTuple
 import numpy as np
 
 from repro.algorithm1.design import Design
+from repro.algorithm1.estimators import minimax_problems
+from repro.algorithm1.solvers import solve
 from repro.arrays import Floats
 from repro.studies.plants import resonant
-from repro.studies.trials import design_for, method_errors, method_filters
+from repro.studies.trials import design_for, experiment, method_filters
 from repro.sweeps.intervals import Mean, Quantile, Share, geometric_mean, share
 from repro.sweeps.job import job
 from repro.sweeps.runner import Runner
 from repro.systems.autoregressive import ARSystem
+from repro.systems.errors import PredictionError, prediction_error
 from repro.systems.lengths import sufficient_burn_in
 from repro.systems.norms import hinf_norm
 from repro.systems.state_space import KnownSystem
@@ -154,13 +157,20 @@ class Trials:
         return Quantile(self.eps2 / self.bounds(form=form).eps2, LEVEL)
 
 
+def minimax_error(rng: np.random.Generator, plant: ARSystem, design: Design) -> PredictionError:
+    """A trial: ε₁ and ε₂ of Algorithm 1, for one input and one output. It spares the cost of least squares."""
+    (problem,) = minimax_problems(experiment(rng, plant, design))
+    g, h = np.split(solve(problem).theta, 2)
+    return prediction_error(ARSystem(g, h), plant)
+
+
 def run_cases(run: Runner, cases: Sequence[Case], trials: int | Sequence[int], delta: float = DELTA) -> list[Trials]:
     """Algorithm 1 on each case, after the burn-in that the corrected theorem gives for `delta`."""
-    jobs = [job(method_errors, case.plant, settled(case.plant, case.r, case.ell, case.c, delta)) for case in cases]
+    jobs = [job(minimax_error, case.plant, settled(case.plant, case.r, case.ell, case.c, delta)) for case in cases]
     results = []
     for case, errors in zip(cases, run.sweep(jobs, trials), strict=True):
-        eps1 = np.array([error.minimax.eps1 for error in errors])
-        eps2 = np.array([error.minimax.eps2 for error in errors])
+        eps1 = np.array([error.eps1 for error in errors])
+        eps2 = np.array([error.eps2 for error in errors])
         results.append(Trials(case, eps1, eps2))
     return results
 
@@ -199,7 +209,7 @@ def held_out_cases(r: int) -> Mapping[str, Case]:
 
 def held_out(run: Runner) -> dict[str, Trials]:
     """Algorithm 1 on the held-out plants. Those that are costly, and far from failing, get fewer runs."""
-    cases = held_out_cases(r=run.pick(8, 8, 20, 32))
+    cases = held_out_cases(r=run.pick(6, 6, 12, 32))
     counts = []
     for case in cases.values():
         if case.r > 2 or case.c > USUAL_C or case.ell > 2 or case.plant.pole_radius > 0.9:

@@ -6,8 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from repro.arrays import Floats
-from repro.studies.guarantee import DELTA, USUAL_C, Case, Trials, corrected_bounds, run_cases, settled
-from repro.studies.trials import method_errors
+from repro.studies.guarantee import DELTA, USUAL_C, Case, Trials, corrected_bounds, minimax_error, run_cases, settled
 from repro.sweeps.job import job
 from repro.sweeps.runner import Runner
 from repro.systems.autoregressive import ARSystem
@@ -47,7 +46,7 @@ def search(rng: np.random.Generator, bound: Literal["eps1", "eps2"], evaluations
     def slack(point: Floats) -> float:
         plant = plant_at(point)
         design = settled(plant, R, ELL, delta=delta)
-        errors = [method_errors(np.random.default_rng(seed), plant, design).minimax for seed in seeds]
+        errors = [minimax_error(np.random.default_rng(seed), plant, design) for seed in seeds]
         bounds = corrected_bounds(plant, R, ELL, USUAL_C)
         if bound == "eps1":
             return -float(np.mean([error.eps1 for error in errors])) / bounds.eps1

@@ -52,7 +52,7 @@ def test_the_prose_names_each_number():
     assert "2 others, with r up to 6" in evidence
     assert "9 decades of ℓ, ε₁ has exponent -0.500 [-0.500, -0.500] and ε₂ has -0.510" in evidence
     assert f"refute these rivals: {'; '.join(claim.RIVALS)}." in evidence
-    assert "A plant tried needs Λ at all." in evidence
+    assert "A plant tried needs some power of Λ." in evidence
     assert "h* = (0.00), which needs 90% of C₁" in claim.worst_case(data)
     assert "h* = (0.50), which needs 70% of C₂" in claim.worst_case(data)
     assert claim.tightness(data) == "the plants tested need 10% to 90% of the fitted C₁, and 10% to 80% of C₂"

@@ -10,7 +10,7 @@ from theorem_markers import SMALL, needing
 from repro import ARSystem
 from repro.studies import guarantee
 from repro.studies.guarantee import Case, Constants, Form, Trials, corrected_bounds, printed_bounds
-from repro.studies.trials import MethodFilters, design_for
+from repro.studies.trials import MethodFilters, design_for, method_errors
 from repro.systems.lengths import sufficient_burn_in
 
 # ‖H*‖∞ = 0.75 and ‖H*_unr‖∞ = 4. With r = 4, ℓ = 9 and c = 25: T = 100, √(ℓT) = 30 and Λ = ln 900,000.
@@ -70,9 +70,16 @@ def test_a_case_is_run_at_its_sizes_after_its_burn_in_and_keeps_algorithm_1s_err
     assert_allclose([trials.eps1[0], trials.eps2[0]], [1 / 2, 1 / 4])
 
 
+def test_the_shorter_trial_gives_algorithm_1_the_same_errors():
+    design = design_for(PLANT, 3, 2)
+    error = guarantee.minimax_error(np.random.default_rng(0), PLANT, design)
+    twin = method_errors(np.random.default_rng(0), PLANT, design).minimax
+    assert_allclose([error.eps1, error.eps2], [twin.eps1, twin.eps2])
+
+
 def test_the_held_out_cases_are_what_their_names_say():
     cases = {name: trials.case for name, trials in guarantee.held_out(MarkedRunner()).items()}
-    assert cases["r = 8"].r == len(cases["r = 8"].plant.g) == 8
+    assert cases["r = 6"].r == len(cases["r = 6"].plant.g) == 6
     assert cases["ℓ = 2·10⁹"].ell == 2e9
     assert cases["c = 260"].c == 260
     assert cases["σ = 10⁴"].plant.sigma == 1e4

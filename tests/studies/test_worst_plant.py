@@ -8,7 +8,6 @@ from numpy.testing import assert_allclose
 from repro import PredictionError
 from repro.studies import worst_plant
 from repro.studies.guarantee import corrected_bounds
-from repro.studies.trials import MethodErrors
 from repro.studies.worst_plant import SEARCH_BOX, in_words, plant_at, search, worst_plants
 
 
@@ -33,9 +32,9 @@ def test_the_search_finds_where_its_own_error_is_largest_beside_its_bound(monkey
         closeness = 1 / (1 + plant.h @ plant.h)
         eps1 = bounds.eps1 * closeness / (1 + (size - 2.5) ** 2)
         eps2 = bounds.eps2 * closeness / (1 + (size + 2.5) ** 2)
-        return MethodErrors(minimax=PredictionError(eps1, eps2), ols=PredictionError(1, 1))
+        return PredictionError(eps1, eps2)
 
-    monkeypatch.setattr(worst_plant, "method_errors", errors)
+    monkeypatch.setattr(worst_plant, "minimax_error", errors)
     monkeypatch.setattr(worst_plant, "RUNS_FOR_EACH_PLANT", 1)
     point = search(np.random.default_rng(0), bound, 60, 0.1)
     assert_allclose(point[[0, 1, 3]], [0, 0, decades], atol=0.3)
