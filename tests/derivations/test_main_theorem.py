@@ -12,8 +12,9 @@ from repro.algorithm1.design import Design
 from repro.algorithm1.estimators import frequency_fits, minimax_problems, zero_input_fit
 from repro.algorithm1.solvers import solve
 from repro.claims.running_time import counted_samples
-from repro.studies.guarantee import conditioning, log_factor, printed_bounds, settled
+from repro.studies.guarantee import DELTA, conditioning, log_factor, printed_bounds, settled
 from repro.studies.plants import reference, resonant
+from repro.studies.proof_bounds import EstimationErrors, chi_radius, estimation_bounds, generalisation_bound
 from repro.studies.trials import design_for, experiment, method_filters
 from repro.systems.errors import prediction_error
 from repro.systems.laws import steady_moment
@@ -54,7 +55,7 @@ def sinusoid_moment(plant, omega):
 
 
 @each_plant
-def test_theorem_step_1_what_the_norms_measure(plant):
+def test_theorem_step_3_what_the_norms_measure(plant):
     estimate = nearby(plant)
     change = coefficients(estimate) - coefficients(plant)
     eps2 = prediction_error(estimate, plant).eps2
@@ -65,12 +66,30 @@ def test_theorem_step_1_what_the_norms_measure(plant):
 
 @pytest.mark.parametrize("length", [52, 10**6])
 @pytest.mark.parametrize("delta", [0.5, 1e-9])
-def test_theorem_step_2_the_union_bound_at_most_doubles_the_logarithm(length, delta):
-    each = delta / (3 * length)
-    groups = 1 + Design(2, 1, length, 0).groups
-    assert 2 * groups * each <= delta / 2
-    assert math.log(length**2 / each) <= 2 * math.log(length**2 / delta)
-    assert log_factor(1, length) == pytest.approx(math.log(length**2 / 0.1))
+def test_theorem_step_1_the_floor_on_ell(length, delta):
+    frequencies = Design(R, 1, length, 0).groups
+    assert 196 * (R + math.log(32 * length * frequencies / delta)) <= 588 * (R + math.log(length / delta))
+
+
+@pytest.mark.parametrize("r", [2, 5, 1000])
+@pytest.mark.parametrize("c", [26, 10**4])
+@pytest.mark.parametrize("multiple", [1, 10**12])
+def test_theorem_steps_2_and_3_the_constants(r, c, multiple):
+    ell = multiple * math.ceil(588 * (r + math.log(c * r / DELTA)))
+    design = Design(r, ell, c * r, 0)
+    log = log_factor(ell, design.T)
+    shared = DELTA / (8 * design.groups)
+    rare = shared / (4 * ell * design.T**2)
+    assert log >= max(10, math.log(4 / shared), math.log(1 / rare) / 2)
+    assert chi_radius(r, rare) ** 2 <= 3.3 * r * log
+    assert chi_radius(1, rare) ** 2 <= 6.3 * log
+
+    unit = log**1.5 / math.sqrt(ell * design.T)
+    bounds = estimation_bounds(design)
+    assert math.sqrt(c) * bounds.h <= 28 * unit
+    assert bounds.frequency <= 11 * unit
+    worst = EstimationErrors(h=28 * unit / math.sqrt(c), frequency=28 * unit)
+    assert 76 * unit < generalisation_bound(worst, c) < 77 * unit
 
 
 @each_plant
