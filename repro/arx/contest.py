@@ -72,7 +72,7 @@ class Contest:
         self.history = history
         self.best: Entry | None = None
         self._entries: dict[Orders, Entry | None] = {}
-        complete = records.known.all(axis=0)
+        complete = np.asarray(records.known.all(axis=0))
         bridged = complete.copy()
         for start, stop in stretches(~complete):
             bridged[start:stop] = stop - start <= LONGEST_BRIDGE

@@ -38,7 +38,7 @@ def first_held_row(length: int) -> int:
 def _curves(model: FittedFilter, x: Floats, y: Floats, cut: int) -> Floats:
     """(measured, one step, free run) from `cut` on. The free run restarts after a missing value."""
     memory = model.memory
-    complete = ~np.isnan(x).any(axis=0) & ~np.isnan(y).any(axis=0)
+    complete = np.asarray(~np.isnan(x).any(axis=0) & ~np.isnan(y).any(axis=0))
     complete[: cut - memory] = False
     free_run = np.full(y.shape, np.nan)
     for start, stop in stretches(complete):

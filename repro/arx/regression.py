@@ -110,7 +110,7 @@ class Regression:
             signals = np.array([np.roll(signal, delay) for signal, delay in zip(signals, delays, strict=True)])
             lags = lags - delays[self.channels]
         index = lags * len(signals) + self.channels
-        return lagged_gram(signals, self.spans, int(lags.max()))[np.ix_(index, index)]
+        return np.asarray(lagged_gram(signals, self.spans, int(lags.max()))[np.ix_(index, index)])
 
     @cached_property
     def _gram(self) -> Floats:

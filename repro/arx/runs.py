@@ -101,7 +101,7 @@ class Records:
     def times(self) -> Floats:
         """Each sample's index in its own run."""
         starts, stops = self.runs.T
-        return np.arange(stops[-1], dtype=float) - np.repeat(starts, np.diff(stops, prepend=0))
+        return np.asarray(np.arange(stops[-1]) - np.repeat(starts, np.diff(stops, prepend=0)), float)
 
     def usable(self, lags: Ints, channels: Ints) -> Mask:
         """The times at which every one of these lagged channels is known."""

@@ -41,7 +41,8 @@ def innovations(records: Records, channel: int) -> Floats:
     if model.rows <= 2 * model.coefficients:
         return np.zeros(records.signals.shape[1])
     triangle = _regular_triangle(model)
-    residuals = model.residuals(np.linalg.solve(triangle[:-1, :-1], triangle[:-1, -1:]))[0]
+    theta = np.asarray(np.linalg.solve(triangle[:-1, :-1], triangle[:-1, -1:]), float)
+    residuals = model.residuals(theta)[0]
     return np.asarray(residuals / (np.linalg.norm(residuals) or 1.0))
 
 

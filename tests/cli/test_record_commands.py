@@ -50,7 +50,7 @@ def test_the_whole_json_is_the_librarys(command, write):
         "independence": model.diagnostics.independence,
         **{"na": 2, "nb": 3, "nk": 0, "runs": 1, "rows": 595, "dropped": 3},
         **{"auto": False, "intercept": True, "stable": True, "inputs": ["u"], "outputs": ["y"]},
-        "error_bound": {"eps1": bound.eps1, "eps2": bound.eps2, "confidence": 0.95, "memory": 6},
+        "error_bound": {"eps1": bound.eps1, "eps2": bound.eps2, "confidence": 0.95, "memory": 6, "conditional": False},
         "no_bound_because": None,
     }
 
