@@ -6,5 +6,6 @@
 4. g_LS^(j) from each frequency, equation (26): `estimators.py`.
 5. The min-max problem (27): `minimax.py`, solved by `solvers.py` and `interior_point.py`.
 
-Around them, `guards.py` refuses what cannot work, `residuals.py` tests the fit, and `result.py` presents it.
+Around them, `guards.py` refuses what cannot work, `longer_plant.py` tests whether r was enough and prepares the
+error bound, and `result.py` presents the filter.
 """

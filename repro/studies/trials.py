@@ -10,11 +10,7 @@ from repro.algorithm1.estimators import minimax_problems, pooled_fit
 from repro.algorithm1.solvers import solve
 from repro.algorithm1.sources import known_source
 from repro.algorithm1.statistics import Statistics, collect
-from repro.arrays import Floats
-from repro.arx.runs import lagged_gram
-from repro.estimation.least_squares import LeastSquares, as_system
-from repro.kernels.rollouts import add_noise
-from repro.linear_algebra import psd_root
+from repro.estimation.least_squares import as_system
 from repro.systems.autoregressive import ARSystem
 from repro.systems.errors import PredictionError, prediction_error
 from repro.systems.state_space import KnownSystem
@@ -65,48 +61,6 @@ def method_errors(rng: np.random.Generator, plant: KnownSystem, design: Design, 
     """A trial: ε₁ and ε₂ of both methods."""
     filters = method_filters(rng, plant, design, sampler)
     return MethodErrors(prediction_error(filters.minimax, plant), prediction_error(filters.ols, plant))
-
-
-def both_filters(
-    rng: np.random.Generator, plant: KnownSystem, design: Design, sampler: str = "auto"
-) -> dict[str, ARSystem]:
-    """`method_filters`, by name."""
-    return method_filters(rng, plant, design, sampler)._asdict()
-
-
-def errors(rng: np.random.Generator, plant: KnownSystem, design: Design, sampler: str = "auto") -> dict[str, float]:
-    """eps1 under each method's name, and eps2 under "<name> eps2"."""
-    found = {}
-    for method, system in both_filters(rng, plant, design, sampler).items():
-        error = prediction_error(system, plant)
-        found[method], found[f"{method} eps2"] = error.eps1, error.eps2
-    return found
-
-
-def played_error(
-    rng: np.random.Generator,
-    plant: KnownSystem,
-    r: int,
-    samples: int,
-    rollouts: int,
-    burn_in: int,
-    period: Floats | None = None,
-) -> dict[str, float]:
-    """eps1 of least squares on `samples` rows, from a repeated `period` or white noise of the design's power."""
-    width, gram = burn_in + samples // rollouts, np.zeros((2 * r + 2, 2 * r + 2))
-    batch = max(2**17 // width, 1)
-    for done in range(0, rollouts, batch):
-        x = np.zeros((min(batch, rollouts - done), 1, width))
-        if period is None:
-            add_noise(rng, np.full((1, 1), DESIGN_POWER**0.5), x)
-        else:
-            x[:] = np.resize(period, width)
-        starts = width * np.arange(len(x))
-        signals = np.stack([plant.respond(x, rng).ravel(), x.ravel()])
-        gram += lagged_gram(signals, np.column_stack([starts + burn_in, starts + width]), r)
-    order = np.r_[3 : 2 * r + 2 : 2, 2 : 2 * r + 2 : 2, 0]
-    found = LeastSquares.from_factor(psd_root(gram[np.ix_(order, order)]), 1, samples)
-    return {"eps1": prediction_error(as_system(found.theta, r, found.noise, True), plant).eps1}
 
 
 def samples_in(design: Design) -> int:

@@ -54,15 +54,25 @@ class InnovationForm:
 
     def impulse_responses(self, length: int) -> tuple[Floats, Floats]:
         """The first taps of P and of H_unr, of shapes (length, n, m) and (length, n, n)."""
-        # C·Aᵏ for k = 0, 1, …, doubling their number at each step.
-        rows = self.C[None]
+        # C·Aᵏ for k = 0, 1, …, one below another, doubling their number at each step.
+        n, d = self.C.shape
+        rows = np.empty((max(length - 1, 1) * n, d))
+        rows[:n] = self.C
         power = self.A
-        while len(rows) < length - 1:
-            rows = np.concatenate([rows, rows @ power])
+        known = n
+        while known < len(rows):
+            following = rows[known : 2 * known]
+            np.dot(rows[: len(following)], power, out=following)
             power = power @ power
-        rows = rows[: length - 1]
-        identity = np.eye(len(self.C))[None]
-        return np.concatenate([self.D[None], rows @ self.B]), np.concatenate([identity, rows @ self.K])
+            known *= 2
+
+        def taps(first: Floats, drive: Floats) -> Floats:
+            stacked = np.empty((n + len(rows), drive.shape[1]))
+            stacked[:n] = first
+            np.dot(rows, drive, out=stacked[n:])
+            return stacked[: length * n].reshape(length, *first.shape)
+
+        return taps(self.D, self.B), taps(np.eye(n), self.K)
 
     @cached_property
     def _state_covariance(self) -> Floats:

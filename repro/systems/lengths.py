@@ -144,8 +144,8 @@ def sufficient_burn_in(system: KnownSystem, r: int, ell: int, T: int, delta: flo
         length = max(length, min(math.ceil(_HEADROOM * decay), LONGEST_BURN_IN))
     while can_settle:
         from_input, from_noise = form.impulse_responses(2 * length)
-        input_tails = _tail_sums(sizes(from_input[1:], from_noise=False))
-        noise_tails = _tail_sums(sizes(from_noise[:-1], from_noise=True))
+        input_tails = _tail_sums(sizes(from_input[1:], from_noise=False), length)
+        noise_tails = _tail_sums(sizes(from_noise[:-1], from_noise=True), length)
         excess = np.maximum(input_tails * math.sqrt(window), noise_tails * window)
         # The second half stands in for all that follows it, once it is negligible.
         if excess[length] < _NEGLIGIBLE * tolerance:
@@ -159,6 +159,6 @@ def sufficient_burn_in(system: KnownSystem, r: int, ell: int, T: int, delta: flo
     )
 
 
-def _tail_sums(sizes: Floats) -> Floats:
-    """For each index, the sum from there to the end."""
-    return np.cumsum(sizes[::-1])[::-1]
+def _tail_sums(sizes: Floats, last: int) -> Floats:
+    """For each index up to `last`, the sum from there to the end."""
+    return np.cumsum(np.append(sizes[:last], sizes[last:].sum())[::-1])[::-1]
