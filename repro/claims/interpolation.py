@@ -1,6 +1,7 @@
 """Lemma 5.6: a polynomial's values at N roots of unity bound it on the whole circle."""
 
 import math
+import warnings
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +30,7 @@ def oversampled_bound(r: Ints, nodes: Ints) -> Floats:
 
 def oversampled_nodes(r: Ints) -> Ints:
     """The fewest nodes that part 2 allows."""
-    return np.ceil(4 * np.pi * r).astype(np.int64)
+    return np.asarray(np.ceil(4 * np.pi * r), np.int64)
 
 
 def secant_bound(r: Ints, nodes: Ints) -> Floats:
@@ -64,7 +65,10 @@ def worst_polynomial(rng: np.random.Generator, r: int, nodes: int) -> float:
         between = np.exp(2j * np.pi * position * powers / nodes)
         # Turning Q by a phase changes no modulus, so its value there may be taken real.
         objective = cp.Maximize(cp.real(between @ coefficients))
-        cp.Problem(objective, [cp.abs(at_nodes @ coefficients) <= 1]).solve(solver=cp.CLARABEL)
+        with warnings.catch_warnings():
+            # The ratio below is that of a real polynomial however the solver ends, and `judge` tests its accuracy.
+            warnings.filterwarnings("ignore", "Solution may be inaccurate")
+            cp.Problem(objective, [cp.abs(at_nodes @ coefficients) <= 1]).solve(solver=cp.CLARABEL)
         worst = coefficients.value
         largest = max(largest, abs(between @ worst) / np.abs(at_nodes @ worst).max())
     return float(largest)

@@ -29,7 +29,7 @@ def draw(sheet: Sheet, data: generalisation_step.Generalisation, *_other_claims:
     total = geometric_mean(1 / link_ratios(data.chains[REFERENCE], Link.ERROR, Link.TAILS))
     tails = geometric_mean(1 / link_ratios(data.chains[REFERENCE], Link.CONCENTRATED, Link.TAILS))
     return (
-        f"On the reference plant the proof's bound is {total.value:,.0f} times the true ε₁, and the tail bounds alone "
+        f"On the reference plant the repaired proof's bound is {total.value:,.0f} times the true ε₁. Its tail bounds "
         f"cost a factor {tails.value:.0f}"
     )
 

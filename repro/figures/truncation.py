@@ -30,7 +30,7 @@ def draw(sheet: Sheet, floors: covariance_floor.Floors, data: truncation.Truncat
     panel.method(truncation.SIGMAS, [cost.minimax for cost in data.skipping_cost], Method.MINIMAX)
     panel.method(truncation.SIGMAS, [cost.ols for cost in data.skipping_cost], Method.OLS)
     panel.bound(truncation.SIGMAS, 1, "no cost")
-    return "The prescribed burn-in ignores σ, so at very low noise it falls short of steady state; the repair does not"
+    return "The prescribed burn-in ignores σ, so at very low noise it stops short of steady state"
 
 
 PLOT = Plot("truncation", (covariance_floor.CLAIM, truncation.CLAIM), draw, (2, 2))
