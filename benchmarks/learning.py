@@ -125,7 +125,7 @@ def memory() -> None:
     cells = (f"{large:.0f} MB", f"{small:.0f} MB", f"{large / small:.2f}×")
     row('peak memory, `sampler="rollouts"`, ℓ = 640', "ℓ = 64", *cells, "")
     for title, arguments in (
-        ("r = 128, ℓ = 10⁹", "r=128, ell=10**9"),
+        ("r = 128, ℓ = 256", "r=128, ell=256"),
         ('r = 128, ℓ = 64, `sampler="rollouts"`', "r=128, ell=64, sampler='rollouts'"),
     ):
         (seconds,), (peak,) = side_by_side(partial(peak_megabytes, SCRIPT.format(arguments)), rounds=1)
