@@ -13,7 +13,10 @@ from repro.report.markdown import anchor
 from repro.sweeps.runner import Runner
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/library.md", "docs/fitting.md"])
+@pytest.mark.parametrize(
+    "page",
+    ["README.md", *(f"docs/{name}.md" for name in ("library", "fitting", "error-bound", "guarantees", "algorithm"))],
+)
 def test_examples_run(root, page, tmp_path, monkeypatch, command):
     """Python blocks, and `repro …` lines after them, in the order of the page."""
     monkeypatch.chdir(tmp_path)

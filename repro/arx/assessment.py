@@ -128,6 +128,7 @@ def assess(
         caveats = (allowance.caveat,) if allowance.caveat else ()
         notes = (allowance.note,) if allowance.note else ()
     # Bad samples set off the other tests too, so they alone are named.
-    if bad := bad_samples(model, solution, residuals):
+    allowed = solution.theta.size + (uncertainty.longer.theta.size if uncertainty.longer else 0)
+    if bad := bad_samples(model, solution, residuals, allowed):
         return Assessment(diagnostics, replace(uncertainty, caveats=(bad.caveat,), sample=bad.sample), ())
     return Assessment(diagnostics, replace(uncertainty, caveats=caveats), notes)

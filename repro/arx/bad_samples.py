@@ -21,9 +21,10 @@ SAMPLES_FOR_A_SCALE = 4096
 SIGNAL_FENCE = (6.0, 0.9)
 RESIDUAL_FENCE = (6.0, 0.75)
 MARKER_GAP = 3.0  # between a marker and the other values, in units of their range
-# The suspects matter if they move the coefficients by this many squared standard errors, and by twice their count …
+LEAST_MARKERS = 3
+# The suspects matter if they move the fit by this many squared standard errors, and by 2 more for each coefficient
+# that the bound allows for. They also matter if they multiply the noise's variance by the second number.
 TELLING_MOVE = 25.0
-# … or multiply the noise's variance by this.
 TELLING_INFLATION = 3.0
 
 
@@ -75,7 +76,7 @@ def _large_residuals(model: Regression, residuals: Floats) -> dict[int, Ints]:
     return {output: times for output, times in large.items() if len(times)}
 
 
-def _changes_the_fit(model: Regression, solution: LeastSquares, suspects: dict[int, Ints]) -> bool:
+def _changes_the_fit(model: Regression, solution: LeastSquares, suspects: dict[int, Ints], allowed: int) -> bool:
     signals = model.records.signals.copy()
     known = model.records.known.copy()
     for channel, times in suspects.items():
@@ -89,7 +90,7 @@ def _changes_the_fit(model: Regression, solution: LeastSquares, suspects: dict[i
     except ValueError:  # the suspects were all that excited the plant
         return False
     move = without.triangle @ (solution.theta - without.theta) @ whitener(without.noise)
-    if (move**2).sum() > TELLING_MOVE + 2 * move.size:
+    if (move**2).sum() > TELLING_MOVE + 2 * allowed:
         return True
     return bool((np.diag(solution.noise) > TELLING_INFLATION * np.diag(without.noise)).any())
 
@@ -104,7 +105,7 @@ def _sample_at(records: Records, time: int) -> Sample:
 def _described(records: Records, channel: int, times: Ints, sizes: Floats) -> BadSamples:
     name = channel_name(channel, records.outputs, len(records.signals))
     values, counts = np.unique(records.signals[channel, times], return_counts=True)
-    if counts.max() > max(len(times) / 2, 1):
+    if counts.max() >= max(len(times) / 2, LEAST_MARKERS):
         scaled = values[counts.argmax()]
         sample = _sample_at(records, int(times[records.signals[channel, times] == scaled][0]))
         value = scaled * records.scale[channel] + records.centre[channel]
@@ -124,14 +125,14 @@ def _described(records: Records, channel: int, times: Ints, sizes: Floats) -> Ba
     return BadSamples(caveat, sample)
 
 
-def bad_samples(model: Regression, solution: LeastSquares, residuals: Floats) -> BadSamples | None:
-    """The worst of the samples that spoil this fit, if any do."""
+def bad_samples(model: Regression, solution: LeastSquares, residuals: Floats, allowed: int) -> BadSamples | None:
+    """The worst of the samples that spoil this fit, if any do. `allowed` counts the coefficients behind the bound."""
     strays = _stray_values(model.records)
-    if strays and _changes_the_fit(model, solution, strays):
+    if strays and _changes_the_fit(model, solution, strays, allowed):
         channel = min(strays, key=lambda channel: (len(strays[channel]), -channel))
         return _described(model.records, channel, strays[channel], np.abs(model.records.signals[channel]))
     large = _large_residuals(model, residuals)
-    if large and _changes_the_fit(model, solution, large):
+    if large and _changes_the_fit(model, solution, large, allowed):
         sizes = np.abs(residuals) / np.maximum(residuals.std(axis=1, keepdims=True), np.finfo(float).tiny)
         output = max(large, key=lambda output: sizes[output].max())
         return _described(model.records, output, large[output], sizes[output])

@@ -24,7 +24,7 @@ PARTS = {
 LAGS_COMPARED = 8  # of each signal
 FREQUENCIES = 65
 CLEAR_CHANGE = 5.0  # in standard errors of the part's own estimate
-BAND_REACH = 3.0  # in standard errors of the longer model: about what its band holds
+BAND_REACH = 3.5  # in standard errors of the longer model: about what its band holds
 
 
 def drift(model: Regression, solution: LeastSquares, residuals: Floats) -> str:

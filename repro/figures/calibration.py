@@ -2,27 +2,37 @@
 
 from repro.figures.plot import Plot
 from repro.figures.sheet import Sheet
-from repro.questions.calibration import CONFIDENCE, QUESTION, across
+from repro.questions.calibration import CONFIDENCE, QUESTION, Calibration, Measurements
 from repro.sweeps.intervals import span
-from repro.sweeps.runner import Data
+
+NUDGE = 0.15
 
 
-def draw(sheet: Sheet, data: Data) -> str:
-    cases = data["cases"]
-    for part, title, label, ideal in (
-        ("coverage", f"Coverage over {data['trials']:,} trials", "share of trials covered", CONFIDENCE),
-        ("width", "Width", "median bound / true 95% quantile", 1.0),
-    ):
-        panel = sheet.panel(title, label, "", log="")
-        for colour, name in enumerate(cases["reference"][part]):
-            panel.rows(list(cases), [case[part][name] for case in cases.values()], name, colour, 0.2 * (colour - 1))
-        panel.threshold(ideal, "ideal")
-        panel.axes.locator_params("x", nbins=5)
-        panel.axes.tick_params(labelleft=part == "coverage")
-    return (
-        f"95% bounds from the data cover {span(across(data, 'coverage'), '.1%')} of trials, at "
-        f"{span(across(data, 'width'))} times the true quantile"
-    )
+def _row(sheet: Sheet, title: str, cases: dict[str, Calibration]) -> None:
+    names = list(cases)
+    given = sheet.panel(f"{title}: given", "share of trials with a reliable bound", "", log="")
+    given.rows(names, [case.given for case in cases.values()], colour=6)
+    given.axes.set_xlim(-0.03, 1.03)
+
+    missed = sheet.panel(f"{title}: misses", "share of trials, reliable and missing", "", log="")
+    missed.rows(names, [case.missed for case in cases.values()], "ε₁ or ε₂", 2, -NUDGE)
+    missed.rows(names, [case.band_missed for case in cases.values()], "band", 3, NUDGE)
+    missed.threshold(1 - CONFIDENCE, "promised")
+    missed.axes.tick_params(labelleft=False)
+
+    width = sheet.panel(f"{title}: width", "bound / true 95% quantile", "", log="x")
+    width.rows(names, [case.eps1_width for case in cases.values()], "ε₁", 0, -NUDGE)
+    width.rows(names, [case.eps2_width for case in cases.values()], "ε₂", 1, NUDGE)
+    width.threshold(1.0, "ideal")
+    width.axes.tick_params(labelleft=False)
 
 
-PLOT = Plot("calibration", (QUESTION,), draw)
+def draw(sheet: Sheet, data: Measurements) -> str:
+    groups = {"Orders chosen": data.orders_chosen, "Orders given": data.orders_given, "learn": data.learned}
+    for title, cases in groups.items():
+        _row(sheet, title, cases)
+    misses = [case.missed for cases in groups.values() for case in cases.values()]
+    return f"On these plants, a 95% bound is called reliable and misses in {span(misses, '.1%')} of trials"
+
+
+PLOT = Plot("calibration", (QUESTION,), draw, (3, 3))

@@ -2,27 +2,26 @@
 
 from repro.figures.plot import Plot
 from repro.figures.sheet import Sheet
-from repro.questions.robust_control import LENGTHS, QUESTION
+from repro.questions.robust_control import LENGTHS, QUESTION, Measurements
 from repro.sweeps.intervals import span
-from repro.sweeps.runner import Data
-
-DESIGNS = {"trusting": "trusts the estimate", "robust": "robust to the 95% band"}
 
 
-def draw(sheet: Sheet, data: Data) -> str:
-    for key, title in (("stable", "The true loop is stable"), ("kept", "It meets the promised performance")):
-        panel = sheet.panel(title, "samples fitted", "share of trials", log="x")
-        for colour, (name, label) in enumerate(DESIGNS.items()):
-            panel.measured(LENGTHS, data[name][key], label, colour)
+def draw(sheet: Sheet, data: Measurements) -> str:
+    stable = sheet.panel("The true loop is stable", "samples fitted", "share of trials", log="x")
+    kept = sheet.panel("It meets the promised performance", "samples fitted", "share of trials", log="x")
+    norms = sheet.panel("Performance (lower is better)", "samples fitted", "median ‖W·S‖∞")
+    designs = (("trusting", "trusts the estimate", data.trusting), ("robust", "robust to the 95% band", data.robust))
+    for colour, (name, label, results) in enumerate(designs):
+        stable.measured(LENGTHS, [each.stable for each in results], label, colour)
+        kept.measured(LENGTHS, [each.kept for each in results], label, colour)
+        norms.measured(LENGTHS, [each.achieved for each in results], f"{name}, achieved", colour)
+        norms.measured(LENGTHS, [each.promised for each in results], f"{name}, promised", colour + 3)
+    for panel in (stable, kept):
         panel.axes.set_ylim(-0.03, 1.03)
-    panel = sheet.panel("Performance (lower is better)", "samples fitted", "median ‖W·S‖∞")
-    for colour, name in enumerate(DESIGNS):
-        panel.measured(LENGTHS, data[name]["achieved"], f"{name}, achieved", colour)
-        panel.bound(LENGTHS, [point.value for point in data[name]["promised"]], f"{name}, promised", colour)
-    kept = {name: span(data[name]["kept"], ".0%") for name in DESIGNS}
     return (
-        f"A controller that is robust to the band keeps its promise in {kept['robust']} of trials; one that trusts "
-        f"the estimate in {kept['trusting']}"
+        "On one resonant plant, a controller that is robust to the band keeps its promise in "
+        f"{span([each.kept for each in data.robust], '.0%')} of trials; one that trusts the estimate in "
+        f"{span([each.kept for each in data.trusting], '.0%')}"
     )
 
 

@@ -1,95 +1,164 @@
 """Does `error_bound` keep its word?"""
 
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
 import numpy as np
-from scipy import signal
 
 from repro.algorithm1.algorithm import learn
 from repro.arx.fitting import fit
-from repro.estimation.bounds import error_bound
+from repro.estimation.bound_text import bound_or_reason
 from repro.estimation.estimate import Estimate
 from repro.questions.question import Question
-from repro.studies.plants import reference, resonant, scalar_state
-from repro.sweeps.intervals import Quantile, share, span
-from repro.sweeps.runner import Data, Runner
-from repro.systems.autoregressive import ARSystem
+from repro.studies.hard_records import RIGS, Rig, record
+from repro.sweeps.intervals import Mean, Share, geometric_mean, share, span
+from repro.sweeps.job import job
+from repro.sweeps.runner import Runner
 from repro.systems.errors import prediction_error
 from repro.systems.peaks import largest_gain
 from repro.systems.state_space import KnownSystem
 
-CONFIDENCE, ROWS = 0.95, 2000
-TWO_BY_TWO = ARSystem(
-    [[[1.0, 0.3], [0.0, -1.0]]], [[[0.5, 0.2], [-0.3, 0.6]]], [1, 0.5], correlation=[[1, 0.5], [0.5, 1]]
-)
-CASES: dict[str, tuple[KnownSystem, int, str]] = {
-    "reference": (reference(), 2, "white"),
-    "r = 8, coloured input": (reference(), 8, "coloured"),
-    "resonant": (resonant(0.95), 2, "white"),
-    "slow": (ARSystem([1.0], [0.95]), 1, "white"),
-    "Kalman, r = 8": (scalar_state(0.9), 8, "white"),
-    "2 inputs, 2 outputs": (TWO_BY_TWO, 1, "white"),
-    "learn, min-max": (reference(), 2, "minimax"),
-    "learn, least squares": (reference(), 2, "ols"),
+CONFIDENCE = 0.95
+ROWS = 2000
+BEYOND_THE_MEMORY = "delay of 60"
+RIGHT_ORDERS = {
+    "reference": 2,
+    "coloured input": 8,
+    "resonant": 2,
+    "slow": 1,
+    "Appendix B": 8,
+    "2 inputs, 2 outputs": 1,
 }
+LEARNED = ("reference", "Appendix B", "noisy sensor", "faint tail")
+LEARNED_TAPS = 2
+LEARNED_ROLLOUTS = 2
 
 
-def coverage(rng: np.random.Generator, plant: KnownSystem, r: int, how: str, rows: int = ROWS) -> Data:
-    if how in ("minimax", "ols"):
-        estimate: Estimate = learn(plant, r, 2, burn_in=20, method=how, rng=rng, threads=1)
-    else:
-        x = rng.standard_normal(rows if plant.scalar else (plant.inputs, rows))
-        x = signal.lfilter([0.6], [1, -0.8], x) if how == "coloured" else x
-        estimate = fit(x, plant.simulate(x, rng), r)
-    # Flagged bounds count too, so that the warnings cannot flatter the coverage.
-    bound = error_bound(estimate.system, estimate.uncertainty, CONFIDENCE, np.random.default_rng(0))
-    error, truth = prediction_error(estimate.system, plant), plant.innovation_form().response(bound.omega)
-    return {
-        "eps1": error.eps1,
-        "eps2": error.eps2,
-        "band": (largest_gain(bound.response.reshape(truth.shape) - truth) / bound.radius).max(),
-        "eps1 bound": bound.eps1,
-        "eps2 bound": bound.eps2,
-        "flagged": not bound.reliable,
-    }
+class Trial(NamedTuple):
+    """The true errors, their bounds, and the response's largest error as a share of the band's radius."""
+
+    eps1: float
+    eps2: float
+    eps1_bound: float
+    eps2_bound: float
+    band_used: float
+    reliable: bool
 
 
-def summarise(found: Data) -> Data:
-    within = (found["eps1"] <= found["eps1 bound"]) & (found["eps2"] <= found["eps2 bound"])
-    widths = {
-        name: Quantile(np.median(found[f"{name} bound"]) / found[name], 1 - CONFIDENCE) for name in ("eps1", "eps2")
-    }
-    return {
-        "coverage": {"ε₁ and ε₂": share(within), "band": share(found["band"] <= 1)},
-        # The median bound over the error's true 95% quantile.
-        "width": {
-            "ε₁": widths["eps1"],
-            "ε₂": widths["eps2"],
-            "band": Quantile(1 / found["band"], 1 - CONFIDENCE),
+@dataclass(frozen=True)
+class Calibration:
+    """How often a reliable bound is given, how often one is given and misses, and how wide it is.
+
+    The widths are the bound's geometric mean over the error's true 95% quantile.
+    """
+
+    given: Share
+    missed: Share
+    band_missed: Share
+    eps1_width: Mean
+    eps2_width: Mean
+
+
+@dataclass(frozen=True)
+class Measurements:
+    orders_chosen: dict[str, Calibration]
+    orders_given: dict[str, Calibration]
+    learned: dict[str, Calibration]
+
+
+def held_against(estimate: Estimate, plant: KnownSystem) -> Trial:
+    """An estimate's bound beside the truth."""
+    error = prediction_error(estimate.system, plant)
+    bound = bound_or_reason(estimate.system, estimate.uncertainty, CONFIDENCE)
+    if isinstance(bound, str):
+        return Trial(error.eps1, error.eps2, math.nan, math.nan, math.nan, reliable=False)
+    truth = plant.innovation_form().response(bound.omega)
+    band_used = (largest_gain(bound.response.reshape(truth.shape) - truth) / bound.radius).max()
+    return Trial(error.eps1, error.eps2, bound.eps1, bound.eps2, float(band_used), bound.reliable)
+
+
+def fitted_trial(rng: np.random.Generator, rig: Rig, rows: int, r: int | None) -> Trial:
+    """`fit` on a fresh record, with the order r or with none."""
+    return held_against(fit(*record(rig, rows, rng), r), rig.plant)
+
+
+def learned_trial(rng: np.random.Generator, plant: KnownSystem, ell: int, method: str) -> Trial:
+    """`learn` with fewer taps than most of these plants have."""
+    return held_against(learn(plant, LEARNED_TAPS, ell, method=method, rng=rng, threads=1), plant)
+
+
+def _width(bounds: Sequence[float], errors: Sequence[float]) -> Mean:
+    """Its interval allows for the quantile's own error, as if the errors' logarithms were normal."""
+    numbers = np.array(bounds)
+    typical = geometric_mean(numbers[np.isfinite(numbers)])
+    spread = geometric_mean(errors)
+    # A normal's sample quantile at 95% has 2.11 times the standard error of its mean.
+    error = math.hypot(typical.error, 2.11 * spread.error)
+    return Mean(typical.centre - math.log(np.quantile(errors, CONFIDENCE)), error, spread.freedom, log=True)
+
+
+def calibration(trials: Sequence[Trial]) -> Calibration:
+    """What the trials of one case show."""
+    misses = [trial.eps1 > trial.eps1_bound or trial.eps2 > trial.eps2_bound for trial in trials]
+    return Calibration(
+        given=share([trial.reliable for trial in trials]),
+        missed=share([trial.reliable and miss for trial, miss in zip(trials, misses, strict=True)]),
+        band_missed=share([trial.reliable and trial.band_used > 1 for trial in trials]),
+        eps1_width=_width([trial.eps1_bound for trial in trials], [trial.eps1 for trial in trials]),
+        eps2_width=_width([trial.eps2_bound for trial in trials], [trial.eps2 for trial in trials]),
+    )
+
+
+def measure(run: Runner) -> Measurements:
+    chosen = run.sweep([job(fitted_trial, rig, ROWS, None) for rig in RIGS.values()], run.pick(16, 60, 100, 150))
+    given = run.sweep([job(fitted_trial, RIGS[name], ROWS, r) for name, r in RIGHT_ORDERS.items()], 300)
+    cases = {f"{name}, min-max": (name, "minimax") for name in LEARNED} | {"reference, ols": ("reference", "ols")}
+    jobs = [job(learned_trial, RIGS[name].plant, LEARNED_ROLLOUTS, method) for name, method in cases.values()]
+    learned = run.sweep(jobs, 100)
+    return Measurements(
+        orders_chosen=dict(zip(RIGS, map(calibration, chosen), strict=True)),
+        orders_given={
+            f"{name}, r = {r}": calibration(trials)
+            for (name, r), trials in zip(RIGHT_ORDERS.items(), given, strict=True)
         },
-        "flagged": share(found["flagged"]),
-    }
+        learned=dict(zip(cases, map(calibration, learned), strict=True)),
+    )
 
 
-def measure(run: Runner) -> Data:
-    settings = [{"plant": plant, "r": r, "how": how} for plant, r, how in CASES.values()]
-    found = run.untyped_sweep(coverage, settings, run.pick(96, 120, 500, 500))
-    return {"cases": dict(zip(CASES, map(summarise, found), strict=True)), "trials": len(found[0]["eps1"])}
+def _in_words(cases: Sequence[Calibration]) -> str:
+    return (
+        f"a reliable bound is given in {span([case.given for case in cases], '.0%')} of {cases[0].given.trials} trials "
+        f"a case. It is given and misses in {span([case.missed for case in cases], '.1%')}, and its band in "
+        f"{span([case.band_missed for case in cases], '.1%')}. The bound on ε₁ is "
+        f"{span([case.eps1_width for case in cases], '.1f')} times the true 95% quantile, and that on ε₂ "
+        f"{span([case.eps2_width for case in cases], '.1f')} times."
+    )
 
 
-def across(data: Data, part: str, *names: str) -> list[float]:
-    return [case[part][name].value for case in data["cases"].values() for name in names or case[part]]
+def answer(data: Measurements) -> str:
+    covered = {name: case for name, case in data.orders_chosen.items() if name != BEYOND_THE_MEMORY}
+    widest = max(covered, key=lambda name: covered[name].eps1_width.value)
+    delayed = data.orders_chosen[BEYOND_THE_MEMORY].given
+    return (
+        f"With the orders left to `fit`, {_in_words(list(covered.values()))} The widest on ε₁ is the case “{widest}”: "
+        "the bound has to allow for lags that the plant could have had. The plant with a delay of 60 lies beyond the "
+        f"memory, and gets a bound in {delayed.count} of {delayed.trials} trials.\n\n"
+        f"With orders given that are right or nearly so, {_in_words(list(data.orders_given.values()))}\n\n"
+        f"For `learn`, {_in_words(list(data.learned.values()))}"
+    )
 
 
 QUESTION = Question(
     id="calibration",
     title="Is the error bound from data calibrated?",
-    place=-1,
-    setting=f"95% bounds of `error_bound` on {len(CASES)} cases: records of {ROWS} rows, and both methods of `learn`.",
-    measure=measure,
-    answer=lambda d: (
-        f"Over {d['trials']:,} trials a case, ε₁ and ε₂ are covered together in "
-        f"{span(across(d, 'coverage', 'ε₁ and ε₂'), '.1%')} of trials, and the whole band in "
-        f"{span(across(d, 'coverage', 'band'), '.1%')}. The median bound is {span(across(d, 'width'))} times the true "
-        "95% quantile; the low end is the min-max filter, whose bound varies with its known distance from least "
-        f"squares. {span([case['flagged'] for case in d['cases'].values()], '.1%')} of the bounds drew a warning."
+    place=-2,
+    setting=(
+        f"The 95% bounds of `error_bound`, on records of {ROWS:,} rows from {len(RIGS)} rigs, and for `learn` with "
+        f"r = {LEARNED_TAPS} and ℓ = {LEARNED_ROLLOUTS}. Several of the plants are longer than any order that is fitted, "
+        "by too little for BIC to notice. The [manual](docs/error-bound.md#how-often-it-misses) has other lengths of record."
     ),
+    measure=measure,
+    answer=answer,
 )

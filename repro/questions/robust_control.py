@@ -5,83 +5,157 @@ and the weighted sensitivity is at most |W|·|1 − P̂Q|/(1 − ρ|Q|). A desig
 """
 
 import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import polynomial
 
 from repro.arrays import Complexes, Floats
 from repro.arx.fitting import fit
-from repro.arx.summary import bound_or_reason
+from repro.estimation.bound_text import bound_or_reason
 from repro.questions.question import Question
-from repro.sweeps.intervals import Quantile, share, span
-from repro.sweeps.runner import Data, Runner
+from repro.sweeps.intervals import Quantile, Share, share, span
+from repro.sweeps.job import job
+from repro.sweeps.runner import Runner
 from repro.systems.autoregressive import ARSystem, evaluate
 from repro.systems.norms import hinf_norm
 
-PLANT, LENGTHS, TAPS = ARSystem([0.3, 0.25], [1.4, -0.7]), (150, 600, 2400), 10
-WEIGHT = np.array([0.1]), np.array([1.0, -0.9])  # disturbances are slow
+PLANT = ARSystem([0.3, 0.25], [1.4, -0.7])
+LENGTHS = (150, 600, 2400)
+TAPS = 10
+# W = 0.1/(1 − 0.9z⁻¹), since disturbances are slow.
+WEIGHT_NUMERATOR = np.array([0.1])
+WEIGHT_DENOMINATOR = np.array([1.0, -0.9])
+DINKELBACH_STEPS = 3
+SOLVER_GRID = slice(None, None, 6)
+
+
+class Outcome(NamedTuple):
+    """‖W·S‖∞ on the true plant, infinite if the loop is unstable, and what the design promised."""
+
+    achieved: float
+    promised: float
+
+
+class Loop(NamedTuple):
+    """Both designs for one record. All is NaN if it gave no band."""
+
+    robust: Outcome
+    trusting: Outcome
+
+
+@dataclass(frozen=True)
+class Performance:
+    """One design at one length of record. The last two are medians."""
+
+    stable: Share
+    kept: Share
+    achieved: Quantile
+    promised: Quantile
+
+
+@dataclass(frozen=True)
+class Measurements:
+    robust: list[Performance]
+    trusting: list[Performance]
+    declined: Share
+
+
+def promise(q: Complexes, weight: Floats, response: Complexes, radius: Floats) -> float:
+    """The largest |W|·|1 − P̂Q|/(1 − ρ|Q|) over frequency; infinite if the loop need not be stable."""
+    margin = 1 - radius * np.abs(q)
+    if margin.min() <= 0:
+        return math.inf
+    return float((weight * np.abs(1 - response * q) / margin).max())
 
 
 def design(omega: Floats, response: Complexes, radius: Floats) -> tuple[Floats, float]:
-    """(Q, its promised performance). The ratio is minimised by Dinkelbach's steps, each a cone program."""
-    import cvxpy as cp
+    """(Q, its promise). The ratio is minimised by Dinkelbach's steps, each a cone program."""
+    import cvxpy as cp  # slow to load
 
-    weight = np.abs(evaluate(WEIGHT[0], omega) / evaluate(WEIGHT[1], omega))
+    weight = np.abs(evaluate(WEIGHT_NUMERATOR, omega) / evaluate(WEIGHT_DENOMINATOR, omega))
     delays = np.exp(-1j * np.outer(omega, np.arange(TAPS)))
-    q, level, some = cp.Variable(TAPS), cp.Parameter(nonneg=True), slice(None, None, 6)
+    taps = cp.Variable(TAPS)
+    level = cp.Parameter(nonneg=True)
 
     def modulus(matrix: Complexes, constant: float) -> cp.Expression:
-        return cp.norm(cp.vstack([matrix[some].real @ q + constant, matrix[some].imag @ q]), axis=0)
+        rows = matrix[SOLVER_GRID]
+        return cp.norm(cp.vstack([rows.real @ taps + constant, rows.imag @ taps]), axis=0)
 
-    miss, effort = (
-        cp.multiply(weight[some], modulus(-response[:, None] * delays, 1)),
-        cp.multiply(radius[some], modulus(delays, 0)),
-    )
+    miss = cp.multiply(weight[SOLVER_GRID], modulus(-response[:, None] * delays, 1))
+    effort = cp.multiply(radius[SOLVER_GRID], modulus(delays, 0))
     problem = cp.Problem(cp.Minimize(cp.max(miss + level * effort)))
-    best, promise = np.zeros(TAPS), float(weight.max())
-    for _ in range(3 if radius.any() else 1):
-        level.value = promise
+    best_taps = np.zeros(TAPS)
+    best = float(weight.max())
+    for _ in range(DINKELBACH_STEPS if radius.any() else 1):
+        level.value = best
         problem.solve(solver=cp.CLARABEL)
         # The promise is worked out on the whole grid, whatever the solver says.
-        margin = 1 - radius * np.abs(delays @ q.value)
-        found = (weight * np.abs(1 - response * (delays @ q.value)) / margin).max() if margin.min() > 0 else math.inf
-        best, promise = (q.value, float(found)) if found < promise else (best, promise)
-    return best, promise
+        candidate = promise(delays @ taps.value, weight, response, radius)
+        if candidate < best:
+            best_taps = taps.value
+            best = candidate
+    return best_taps, best
 
 
 def closed_loop(q: Floats, model: ARSystem, plant: ARSystem) -> float:
     """‖W·S‖∞ on the true plant; infinite if the loop is unstable."""
-    (b_hat, a_hat), (b, a) = ([p.ravel() for p in system.polynomials()] for system in (model, plant))
+    b_hat, a_hat = (part.ravel() for part in model.polynomials())
+    b, a = (part.ravel() for part in plant.polynomials())
     open_loop = np.convolve(a, polynomial.polysub(a_hat, np.convolve(b_hat, q)))
     characteristic = polynomial.polyadd(open_loop, np.convolve(b, np.convolve(a_hat, q)))
-    return hinf_norm(np.convolve(WEIGHT[0], open_loop), np.convolve(WEIGHT[1], characteristic))
+    return hinf_norm(np.convolve(WEIGHT_NUMERATOR, open_loop), np.convolve(WEIGHT_DENOMINATOR, characteristic))
 
 
-def loop(rng: np.random.Generator, length: int) -> Data:
+def loop(rng: np.random.Generator, length: int) -> Loop:
+    """One trial: record, fit, design twice, and close both loops."""
     x = rng.standard_normal(length)
     model = fit(x, PLANT.simulate(x, rng), 2)
-    bound = bound_or_reason(model, 0.95)
-    if isinstance(bound, str):  # no band, so neither design is tried
-        return dict.fromkeys(("robust", "robust promise", "trusting", "trusting promise"), math.nan)
-    found = {}
-    for name, radius in (("robust", bound.radius), ("trusting", 0 * bound.radius)):
-        q, found[f"{name} promise"] = design(bound.omega, bound.response, radius)
-        found[name] = closed_loop(q, model.system, PLANT)
-    return found
+    bound = bound_or_reason(model.system, model.uncertainty, 0.95)
+    if isinstance(bound, str):
+        return Loop(Outcome(math.nan, math.nan), Outcome(math.nan, math.nan))
+
+    def outcome(radius: Floats) -> Outcome:
+        q, promised = design(bound.omega, bound.response, radius)
+        return Outcome(closed_loop(q, model.system, PLANT), promised)
+
+    return Loop(robust=outcome(bound.radius), trusting=outcome(0 * bound.radius))
 
 
-def measure(run: Runner) -> Data:
-    found = run.untyped_sweep(loop, [{"length": length} for length in LENGTHS], 40)
-    data: Data = {"declined": share(np.isnan([samples["robust"] for samples in found]))}
-    for name in ("robust", "trusting"):
-        pairs = [(s[name][~np.isnan(s[name])], s[f"{name} promise"][~np.isnan(s[name])]) for s in found]
-        data[name] = {
-            "stable": [share(np.isfinite(got)) for got, _ in pairs],
-            "kept": [share(got <= promised) for got, promised in pairs],
-            "achieved": [Quantile(got, 0.5) for got, _ in pairs],
-            "promised": [Quantile(promised, 0.5) for _, promised in pairs],
-        }
-    return data
+def performance(outcomes: Sequence[Outcome]) -> Performance:
+    """Over the trials that had a band."""
+    achieved, promised = np.array([outcome for outcome in outcomes if not math.isnan(outcome.promised)]).T
+    return Performance(
+        stable=share(np.isfinite(achieved)),
+        kept=share(achieved <= promised),
+        achieved=Quantile(achieved, 0.5),
+        promised=Quantile(promised, 0.5),
+    )
+
+
+def measure(run: Runner) -> Measurements:
+    by_length = run.sweep([job(loop, length) for length in LENGTHS], 40)
+    return Measurements(
+        robust=[performance([trial.robust for trial in trials]) for trials in by_length],
+        trusting=[performance([trial.trusting for trial in trials]) for trials in by_length],
+        declined=share([math.isnan(trial.robust.promised) for trials in by_length for trial in trials]),
+    )
+
+
+def _record_of(designs: list[Performance]) -> str:
+    stable = span([each.stable for each in designs], ".1%")
+    return f"is stable in {stable} of trials and meets its promise in {span([each.kept for each in designs], '.1%')}"
+
+
+def answer(data: Measurements) -> str:
+    return (
+        f"The robust design {_record_of(data.robust)}. The design that trusts the estimate {_record_of(data.trusting)}. "
+        f"With {LENGTHS[-1]} samples the median performance (lower is better) is {data.robust[-1].achieved.value:.3f} "
+        f"against {data.trusting[-1].achieved.value:.3f}. No band was given in {data.declined.count} of "
+        f"{data.declined.trials} trials."
+    )
 
 
 QUESTION = Question(
@@ -89,17 +163,10 @@ QUESTION = Question(
     title="Identify, then control?",
     place=5,
     setting=(
-        f"A resonant plant is fitted from {LENGTHS[0]} to {LENGTHS[-1]} noisy samples. cvxpy designs a controller "
-        "that minimises the weighted sensitivity over the 95% band, or for the estimate alone, and the loop is "
-        "closed on the true plant."
+        f"One resonant plant is fitted with its true orders from {LENGTHS[0]} to {LENGTHS[-1]} noisy samples. cvxpy "
+        "designs a controller that minimises the weighted sensitivity over the 95% band, or for the estimate alone, "
+        "and the loop is closed on the true plant."
     ),
     measure=measure,
-    answer=lambda d: (
-        f"The robust design is stable in {span(d['robust']['stable'], '.1%')} of trials and meets its promise in "
-        f"{span(d['robust']['kept'], '.1%')}. The design that trusts the estimate is stable in "
-        f"{span(d['trusting']['stable'], '.1%')} and meets its promise in {span(d['trusting']['kept'], '.1%')}. With "
-        f"{LENGTHS[-1]} samples the median performance (lower is better) is {d['robust']['achieved'][-1].value:.3f} "
-        f"against {d['trusting']['achieved'][-1].value:.3f}. No band was given in {d['declined'].count} of "
-        f"{d['declined'].trials} trials."
-    ),
+    answer=answer,
 )

@@ -79,3 +79,22 @@ def test_a_failed_save_keeps_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(ValueError, match="No space left"):
         fit(X[0], Y[0], 1).save(tmp_path / "model.json")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_the_bound_of_version_1_is_labelled_conditional(root):
+    loaded = load(root / "tests/arx/model-version-1.json")
+    assert loaded.error_bound().conditional
+    assert "conditional on the orders" in " ".join(loaded.summary().split())
+
+
+@pytest.mark.parametrize(
+    "change",
+    [{"lags": [10**9] * 4}, {"lags": [1]}, {"channels": [0] * 4}, {"root": [0] * 10}, {"root": [1]}, {"noise": [[-1]]}],
+)
+def test_a_damaged_longer_model_is_refused(tmp_path, change):
+    path = tmp_path / "a.json"
+    fit(X[0], Y[0], 1, memory=2).save(path)
+    content = json.loads(path.read_text())
+    path.write_text(json.dumps(content | {"longer_model": content["longer_model"] | change}))
+    with pytest.raises(ValueError, match="damaged"):
+        load(path)

@@ -3,11 +3,12 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import signal, stats
 
-from repro import ARSystem, fit, learn, prediction_error
+from repro import ARSystem, fit, prediction_error
 from repro.algorithm1.algorithm import regressor_layout
-from repro.estimation.bounds import noise_moment, sensitivities
+from repro.estimation.draws import Draws, joint_quantiles
 from repro.estimation.least_squares import as_system
 from repro.estimation.misfit import chi_square_tail
+from repro.estimation.sensitivity import noise_moment, sensitivities
 from repro.systems.peaks import largest_gain
 
 PLANT = ARSystem([1, 0.5], [0.5, -0.2])
@@ -55,8 +56,6 @@ def test_the_bound_follows_confidence_and_units():
             "earlier inputs",
         ),
         (lambda: fit(X[:300], ARSystem([0.1], [0.98]).simulate(X[:300], 1), 1), "slowest mode"),
-        (lambda: learn(ARSystem([0], [0.3, 0, 0.1]), 2, 8, rng=0), "coloured"),
-        (lambda: learn(ARSystem([1, 0, 0, 0.1], [0]), 2, 8, rng=0), "earlier inputs"),
     ],
 )
 def test_it_warns_where_the_data_contradict_it(estimate, cause):
@@ -80,12 +79,36 @@ def test_it_declines(found, confidence, cause):
     assert "eps1" not in found().summary(confidence)
 
 
-def test_the_whiteness_test_is_ljung_and_boxs():
-    from statsmodels.stats.diagnostic import acorr_ljungbox
+def test_with_several_channels_the_band_is_the_quantile_of_a_plain_simulation():
+    """The noise is unequal and correlated, so a transposed root of its covariance shows."""
+    plant = ARSystem([[[1.0], [0.5]]], [[[0.5, 0.4], [0.0, -0.6]]], [1, 0.2], correlation=[[1, 0.9], [0.9, 1]])
+    x = np.random.default_rng(2).standard_normal((1, 200_000))
+    found = fit(x, plant.simulate(x, 3), 1)
+    bound = found.error_bound(0.8)
 
+    rows = np.linalg.inv(found.uncertainty.triangle.T @ found.uncertainty.triangle)
+    covariance = np.kron(rows, found.system.noise_covariance)
+    deltas = np.random.default_rng(4).multivariate_normal(np.zeros(6), covariance, 1500).reshape(-1, 3, 2)
+    others = [ARSystem(found.g + delta[:1].T, found.h + delta[1:].T, found.sigma) for delta in deltas]
+    misses = np.array([largest_gain(other.frequency_response(bound.omega) - bound.response) for other in others])
+    spread = np.sqrt((misses**2).mean(axis=0))
+    assert_allclose(bound.radius, spread * np.quantile((misses / spread).max(axis=1), 0.8), rtol=0.07)
+
+
+def test_the_two_norms_hold_together():
+    eps1 = np.arange(100.0)
+    assert joint_quantiles(Draws(eps1, 2 * eps1, eps1), 0.9) == (90, 180)
+    assert joint_quantiles(Draws(eps1, eps1[::-1], eps1), 0.9) == (95, 95)
+    assert joint_quantiles(Draws(eps1, 0 * eps1, eps1), 0.9) == (90, 0)
+
+
+def test_the_summary_says_that_it_takes_the_orders_on_trust():
     found = fit(X, Y, 2)
-    residuals = (Y - found.predict(X, Y))[2:]
-    assert found.whiteness == pytest.approx(acorr_ljungbox(residuals, [22], model_df=2).lb_pvalue.item(), abs=0.01)
+    bound = found.error_bound()
+    assert (bound.conditional, bound.memory) == (True, 2)
+    text = " ".join(found.summary().split())
+    assert f"eps1 <= {bound.eps1:.3g} and eps2 <= {bound.eps2:.3g} at 95%" in text
+    assert "conditional on the orders" in text
 
 
 @pytest.mark.parametrize("freedom", [1, 2, 7, 20, 3001])

@@ -1,0 +1,150 @@
+"""What no bound can cover is named with its cure, the cure works, and what only looks alike is let through."""
+
+import re
+
+import numpy as np
+import pytest
+from scipy import signal
+
+from repro import ARSystem, fit, prediction_error
+from repro.studies.hard_records import RIGS, record
+
+ROWS = 2000
+PLANT = ARSystem([1.0], [0.5], 0.1)
+X = np.random.default_rng(0).choice([-1.0, 1.0], ROWS)
+Y = PLANT.simulate(X, rng=1)
+NOISE = np.random.default_rng(2).standard_normal(ROWS)
+
+
+def caveats(*signals, **options):
+    return "; ".join(fit(*signals, **options).uncertainty.caveats)
+
+
+def covers(found, plant):
+    bound = found.error_bound()
+    error = prediction_error(found.system, plant)
+    inside = np.abs(bound.response - plant.frequency_response(bound.omega)) <= bound.radius
+    return bound.reliable and error.eps1 <= bound.eps1 and error.eps2 <= bound.eps2 and inside.all()
+
+
+def replaced(values, where, value):
+    changed = values.copy()
+    changed[where] = value
+    return changed
+
+
+def test_a_tail_that_bic_cuts_off_is_within_the_band():
+    plant = ARSystem(0.02 * 0.9 ** np.arange(60) + (np.arange(60) == 0), [0.5], 0.3)
+    found = fit(X, plant.simulate(X, 1))
+    assert found.na < 10
+    assert covers(found, plant)
+    with pytest.warns(UserWarning, match="earlier inputs"):
+        on_trust = fit(X, plant.simulate(X, 1), found.na).error_bound()
+    assert on_trust.eps1 < prediction_error(found.system, plant).eps1
+
+
+def test_a_direct_term_is_named():
+    plant = ARSystem([0.0], [0.5], 0.1, direct=1.0)
+    y = plant.simulate(X, 1)
+    assert "same sample" in caveats(X, y)
+    assert "nothing found at lags 1 to" in fit(X, y).summary()
+    assert covers(fit(X, y, nk=0), plant)
+
+
+def test_a_direct_term_of_one_input_among_two_is_named():
+    x = np.array([X, NOISE])
+    y = Y + 0.3 * NOISE
+    assert "same sample" in caveats(x, y, nk=[0, 1])
+    assert "same sample" not in caveats(x, y, nk=[1, 0])
+
+
+def test_feedback_within_the_sample_is_no_direct_term():
+    rig = RIGS["closed loop"]
+    found = fit(*record(rig, 5000, np.random.default_rng(0)))
+    assert covers(found, rig.plant)
+    assert any("fed back" in note for note in found.notes)
+
+
+@pytest.mark.parametrize("delay", [0, 1])
+def test_feedback_with_no_test_signal_is_named(delay):
+    y = signal.lfilter([1], [1, -0.9] if delay else [1, -0.5], NOISE).round(3)
+    x = (-0.4 * np.roll(y, delay)).round(3)
+    assert "add a test signal" in caveats(x, y)
+
+
+def test_one_sinusoid_is_named():
+    x = np.sin(0.3 * np.arange(ROWS))
+    assert "the input excites too little" in caveats(x, PLANT.simulate(x, 1))
+
+
+@pytest.mark.parametrize("delay", [40, 300])
+def test_a_dead_time_is_named(delay):
+    plant = ARSystem(np.r_[np.zeros(delay - 1), 0.2], [0.8], 0.05)
+    y = plant.simulate(X, 1)
+    assert f"--nk {delay})" in caveats(X, y)
+    assert f"--nk {delay})" in caveats(X, y, 1, memory=8)
+    assert covers(fit(X, y, nk=delay), plant)
+    assert covers(fit(X, y, auto=True), plant)
+
+
+def test_an_effect_within_an_assumed_dead_time_is_named():
+    y = ARSystem(np.r_[np.zeros(9), 0.1, np.zeros(189), 1], [0.5], 0.1).simulate(X, 1)
+    assert "--nk 10)" in caveats(X, y, nk=200)
+
+
+def test_an_echo_of_the_noise_is_named_and_a_memory_covers_it():
+    plant = ARSystem([1.0], np.r_[0.3, np.zeros(38), 0.3])
+    y = plant.simulate(X, 1)
+    assert "lag of about 40" in caveats(None, y, 1, memory=8)
+    assert covers(fit(X, y, 1, memory=80), plant)
+
+
+@pytest.mark.parametrize("options", [{}, {"r": 1}])
+@pytest.mark.parametrize(
+    ("x", "y", "words"),
+    [
+        (X, replaced(Y, 300, 1e4), "the output has an outlier at index 300,"),
+        (X, replaced(Y, 300, Y[300] + 9), "at index 300,"),
+        (replaced(X, 700, 1e3), Y, "the input has an outlier at index 700,"),
+        (X, replaced(Y, slice(500, 620), -9999), "the output is -9999 in 120 samples, first at index 500"),
+        (X, replaced(Y, slice(None, None, 3), 999.9), "--missing 999.9"),
+        (X, replaced(Y + 300, slice(5, None, 97), 0), "--missing 0)"),
+        (replaced(X, slice(7, None, 50), 255), Y, "the input is 255 in 40 samples"),
+        (np.split(X, 2), np.split(replaced(Y, 1300, 1e4), 2), "at index 300 of run 2,"),
+    ],
+)
+def test_bad_samples_are_named(x, y, words, options):
+    assert words in caveats(x, y, **options)
+
+
+def test_a_missing_value_in_place_of_the_markers_mends_the_fit():
+    assert covers(fit(X, replaced(Y, slice(500, 620), np.nan)), PLANT)
+
+
+def test_a_real_impulse_and_heavy_tails_are_no_outliers():
+    x = replaced(X, 700, 100.0)
+    assert covers(fit(x, PLANT.simulate(x, 1)), PLANT)
+    heavy = signal.lfilter([0.1], [1, -0.5], np.random.default_rng(0).standard_t(3, ROWS))
+    assert caveats(X, PLANT.free_run(X) + heavy) == ""
+
+
+@pytest.mark.parametrize("options", [{}, {"r": 1}])
+def test_a_drift_is_named(options):
+    y = Y + 0.002 * np.arange(ROWS)
+    assert "--trend" in caveats(X, y, **options)
+    assert covers(fit(X, y, trend=True, **options), PLANT)
+
+
+@pytest.mark.parametrize(("changed", "part"), [(slice(1000, None), "half"), (slice(1000, 1500), "")])
+def test_a_response_that_changes_is_named(changed, part):
+    y = PLANT.simulate(replaced(X, changed, 1.5 * X[changed]), 1)
+    assert re.search(rf"the response in the \w+ {part}", caveats(X, y))
+
+
+def test_a_change_that_the_band_holds_is_let_through():
+    y = ARSystem([1.0], [0.5]).simulate(replaced(X, slice(1000, None), 1.3 * X[1000:]), 1)
+    assert all(covers(fit(X, y), ARSystem([gain], [0.5])) for gain in (1.0, 1.3))
+
+
+def test_data_without_noise_have_a_bound_of_nothing():
+    assert fit(X, PLANT.free_run(X)).error_bound().eps1 < 1e-9
