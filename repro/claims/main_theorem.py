@@ -215,7 +215,8 @@ CLAIM: Claim[Measurements] = Claim(
     ),
     derivation="the-corrected-theorem-31",
     worst_case=worst_case,
-    consequence="It survives with its rates in ℓ, T and r. For σ ≤ 1 and a fixed c, its bounds stand as printed.",
+    consequence="It survives with its rates in ℓ, T and r. Under the corrected hypotheses, with σ ≤ 1 and a fixed "
+    "c, its bounds stand as printed.",
     measure=measure,
     judge=judge,
     planted={name: {"form": form} for name, form in RIVALS.items()},

@@ -132,7 +132,8 @@ def evidence(data: Measurements) -> str:
         f"{span(data.minimax_rates())} for Algorithm 1, and {span(data.ols_rates())} for least squares. For pure noise "
         "and r = 1, the min-max step returns the midrange of its estimates at the c/2 + 1 frequencies. That reduced "
         f"model matches simulation, and its local exponent fades to {last_decade:.3f} by c = {FAR[-1]:.1e}. So there "
-        f"the gain is a logarithm and not a power, and the C needed grows {printed[-1] / printed[0]:.0e}-fold."
+        f"the gain is a logarithm and not a power, and the C needed grows {printed[-1] / printed[0]:.0e}-fold. "
+        "Only the upper bound is derived. That more frequencies hardly help rests on these simulations and this model."
     )
 
 
@@ -161,9 +162,9 @@ CLAIM = Claim(
     statement_math=(r"\varepsilon_1 \propto \frac{1}{\sqrt{c\ell T}}",),
     expected=("fails", "holds"),
     fault="misprint",
-    correction="Drop c from the bound on ε₁, as the proof does at (118). The min-max step listens only to the most "
-    "extreme frequencies, so more of them hardly help. The bound on ε₂ keeps its c.",
-    correction_math=(r"\varepsilon_1 \propto \frac{1}{\sqrt{\ell T}}",),
+    correction="Drop c from the bound on ε₁, as the proof does at (118). The bound on ε₂ keeps its c. Under the "
+    "hypotheses of the corrected Theorem 3.1, for a fixed plant and uniformly in c:",
+    correction_math=(r"\varepsilon_1 = O\left(\frac{\sigma\Lambda^2}{\sqrt{\ell T}}\right)",),
     derivation="the-corrected-theorem-31",
     worst_case=worst_case,
     consequence="Harmless for a fixed c.",

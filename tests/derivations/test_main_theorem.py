@@ -178,8 +178,20 @@ def test_count_step_3_the_size_of_the_min_max_problem():
 
 @pytest.mark.parametrize("radius", [0.5, 0.9, 0.999])
 @pytest.mark.parametrize("eps", [1e-2, 1e-9])
-def test_count_step_4_the_sufficient_length_is_nearly_the_settling_time(radius, eps):
+def test_count_steps_4_and_6_the_sufficient_length_is_nearly_the_settling_time(radius, eps):
     a = np.array([1.0, -radius])
     peak = scaled_norm(np.ones(1), a, (1 + radius) / 2)
     bound = 1 + 2 / (1 - radius) * math.log(2 * peak / (eps * (1 - radius)))
-    assert 1 / (1 - radius) <= sufficient_length([1.0], a, eps) <= bound
+    assert math.log(1 / eps) / (1 - radius) <= sufficient_length([1.0], a, eps) <= bound
+
+
+@pytest.mark.parametrize("poles", [[0.9] * 4, [-0.5] * 6, [0.8j, -0.8j, 0.1], [0.0, 0.0, 0.0]])
+def test_count_step_5_what_stands_in_the_logarithm(poles):
+    r = len(poles)
+    radius = np.abs(poles).max()
+    gamma = (1 + radius) / 2
+    a = np.poly(poles).real
+    g = np.arange(r) ** 3.0
+    assert scaled_norm(np.ones(1), a, gamma) <= (2 / (1 - radius)) ** r
+    assert scaled_norm(g, np.ones(1), gamma) <= 2**r * np.abs(g).sum()
+    assert np.abs(a).sum() ** 2 <= 4**r
