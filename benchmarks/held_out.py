@@ -6,13 +6,12 @@ the model with the best free run on the first 70%, which is all that `auto` sees
 held-out rows themselves.
 """
 
-import os
 from collections.abc import Iterator
 from itertools import product
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from measured_records import measured_records
 from measuring import row
 from scipy import signal
 from sippy_unipi import system_identification
@@ -26,29 +25,6 @@ N4SID_ORDERS = (2, 3, 4, 6, 8, 10)
 ARX_ORDERS = (1, 2, 3, 4, 6, 8, 12, 16, 32)
 MOST_PEER_ROWS = 12_000  # the last of the first 70%, which bounds N4SID's memory
 DIVERGED = -1000.0
-
-# The file, its input columns and its output column. The heater's step runs have a constant input.
-RECORDS = [
-    ("dryer.dat", ["1"], "2"),
-    ("gas-furnace.csv", ["1"], "2"),
-    ("ballbeam.dat", ["1"], "2"),
-    ("CD_player_arm.dat", ["1", "2"], "3"),
-    ("CD_player_arm.dat", ["1", "2"], "4"),
-    ("exchanger.dat", ["2"], "3"),
-    ("winding.dat", ["1", "2", "3", "4", "5"], "6"),
-    ("winding.dat", ["1", "2", "3", "4", "5"], "7"),
-    ("flutter.dat", ["1"], "2"),
-    ("buck_id.csv", ["input"], "y"),
-    ("tanks.csv", ["uEst"], "yEst"),
-    ("tanks.csv", ["uVal"], "yVal"),
-    ("SNLS80mV.mat", ["V1"], "V2"),
-    ("labview_long.lvm", ["F"], "m_1"),
-    *(
-        (f"tclab/validation_experiment_env_2_sin_{period}_50_run_{run}.csv", ["Q1"], "T1")
-        for period in (2, 5, 50)
-        for run in (1, 2, 3)
-    ),
-]
 
 
 class Fits(NamedTuple):
@@ -113,16 +89,12 @@ def compare(x: Floats, y: Floats) -> list[float]:
 
 
 if __name__ == "__main__":
-    if "REPRO_DATA_DIR" not in os.environ:
-        raise SystemExit("set REPRO_DATA_DIR to the folder of measured records")
     row("Record", "Default", "`auto`", "SIPPY", "SIPPY in hindsight")
     row(*["---"] * 5)
     results = []
-    for name, inputs, output in RECORDS:
-        table = repro.read(Path(os.environ["REPRO_DATA_DIR"]) / name)
+    for label, x, y in measured_records():
         with np.errstate(all="ignore"):
-            results.append(compare(np.array([table[column] for column in inputs]), np.asarray(table[output])))
-        label = Path(name).stem.removeprefix("validation_experiment_env_2_")
+            results.append(compare(x, y))
         cells = [f"{fit:.1f}" if fit > DIVERGED else "diverges" for fit in results[-1]]
-        row(f"`{label}`, {table[output].name}", *cells)
+        row(label, *cells)
     row("Mean, with a negative fit as 0", *(f"{fit:.1f}" for fit in np.maximum(results, 0).mean(axis=0)))

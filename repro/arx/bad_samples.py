@@ -127,13 +127,19 @@ def _described(records: Records, channel: int, times: Ints, sizes: Floats) -> Ba
 
 def bad_samples(model: Regression, solution: LeastSquares, residuals: Floats, allowed: int) -> BadSamples | None:
     """The worst of the samples that spoil this fit, if any do. `allowed` counts the coefficients behind the bound."""
-    strays = _stray_values(model.records)
+    records = model.records
+    # No linear plant with noise holds its output at one value far from all others, so these need no second fit.
+    for output in range(records.outputs):
+        marked = _markers(records.signals[output], records.known[output])
+        if len(marked) >= LEAST_MARKERS:
+            return _described(records, output, marked, np.abs(records.signals[output]))
+    strays = _stray_values(records)
     if strays and _changes_the_fit(model, solution, strays, allowed):
         channel = min(strays, key=lambda channel: (len(strays[channel]), -channel))
-        return _described(model.records, channel, strays[channel], np.abs(model.records.signals[channel]))
+        return _described(records, channel, strays[channel], np.abs(records.signals[channel]))
     large = _large_residuals(model, residuals)
     if large and _changes_the_fit(model, solution, large, allowed):
         sizes = np.abs(residuals) / np.maximum(residuals.std(axis=1, keepdims=True), np.finfo(float).tiny)
         output = max(large, key=lambda output: sizes[output].max())
-        return _described(model.records, output, large[output], sizes[output])
+        return _described(records, output, large[output], sizes[output])
     return None

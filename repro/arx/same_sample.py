@@ -19,7 +19,11 @@ MOST_HISTORY = 32
 FEEDBACK_LAGS = 2
 CLEAR_LEVEL = 1e-5  # a direct term that passes for none at this level is far smaller than the bound
 PLAUSIBLE_LEVEL = 1e-3
-TELLING_DEVIANCE = 5.0  # by which proportional feedback must fit better than an open loop
+# The deviance by which proportional feedback must fit better than an open loop. Less will do if the direct term in
+# question is slight, that is, if its own deviance is under SLIGHT × the history. The bound on ε₁ then exceeds it.
+TELLING_DEVIANCE = 5.0
+TELLING_DEVIANCE_IF_SLIGHT = 2.0
+SLIGHT = 4.0
 DIRECT_OVER_FEEDBACK = 20.0
 WHOLLY_FED_BACK = 0.99
 
@@ -30,6 +34,10 @@ DIRECT_TERM = (
 NO_TEST_SIGNAL = (
     "the input follows almost exactly from the output, as under feedback, so the plant cannot be told from the "
     "controller; add a test signal to the input or to the set point"
+)
+PROPORTIONAL = (
+    "the input is nearly a multiple of the output in the same sample. If that is proportional feedback, add a test "
+    "signal to the input or to the set point; if the plant is a plain gain, fit it with nk=0 (--nk 0)"
 )
 FEEDBACK_NOTE = (
     "the input seems to be fed back from the output within the sample, so the error bound has to assume that the "
@@ -92,8 +100,9 @@ def read_same_sample(model: Regression, history: int) -> Reading:
     direct = deviances.gain(y_now, x_past | y_past, x_now)
     against_open_loop = deviances.gain(x_now, x_past, y_recent)
     against_proportional = deviances.gain(x_now, x_past | y_now, y_recent)
+    telling = TELLING_DEVIANCE_IF_SLIGHT if direct < SLIGHT * history else TELLING_DEVIANCE
     is_proportional = (
-        against_open_loop - against_proportional > TELLING_DEVIANCE
+        against_open_loop - against_proportional > telling
         and chi_square_tail(against_proportional, freedom) > PLAUSIBLE_LEVEL
     )
     is_fed_back = is_proportional or (
@@ -104,6 +113,8 @@ def read_same_sample(model: Regression, history: int) -> Reading:
         return Reading(caveat=NO_TEST_SIGNAL)
     if chi_square_tail(direct, pairs) >= CLEAR_LEVEL:
         return Reading()
+    if deviances.share(deviances.gain(x_now, np.zeros_like(x_now), y_now)) > WHOLLY_FED_BACK:
+        return Reading(caveat=PROPORTIONAL)
     if is_fed_back:
         return Reading(note=FEEDBACK_NOTE)
     return Reading(caveat=DIRECT_TERM)

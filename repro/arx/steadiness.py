@@ -34,7 +34,8 @@ def drift(model: Regression, solution: LeastSquares, residuals: Floats) -> str:
     explained = linalg.solve_triangular(solution.triangle, model.slopes[: model.p], trans="T")
     new_share = max(1 - explained @ explained, np.finfo(float).eps)  # of the ramp, which has unit length
     scores = (residuals @ model.ramp.values) @ whitener(solution.noise)
-    return DRIFT if chi_square_tail(scores @ scores / new_share, len(scores)) < DRIFT_LEVEL else ""
+    p_value = chi_square_tail(float(scores @ scores / new_share), len(scores))
+    return DRIFT if p_value < DRIFT_LEVEL else ""
 
 
 def _compared_columns(model: Regression) -> Ints:

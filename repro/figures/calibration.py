@@ -2,7 +2,7 @@
 
 from repro.figures.plot import Plot
 from repro.figures.sheet import Sheet
-from repro.questions.calibration import CONFIDENCE, QUESTION, Calibration, Measurements
+from repro.questions.calibration import CONFIDENCE, QUESTION, Calibration, Measurements, within_the_memory
 from repro.sweeps.intervals import span
 
 NUDGE = 0.15
@@ -31,8 +31,12 @@ def draw(sheet: Sheet, data: Measurements) -> str:
     groups = {"Orders chosen": data.orders_chosen, "Orders given": data.orders_given, "learn": data.learned}
     for title, cases in groups.items():
         _row(sheet, title, cases)
-    misses = [case.missed for cases in groups.values() for case in cases.values()]
-    return f"On these plants, a 95% bound is called reliable and misses in {span(misses, '.1%')} of trials"
+    within = [*within_the_memory(data).values(), *data.orders_given.values(), *data.learned.values()]
+    worst = max(case.missed.value for case in data.orders_chosen.values())
+    return (
+        f"A 95% bound is called reliable and misses in {span([case.missed for case in within], '.1%')} of trials on "
+        f"these plants within its memory, and in up to {worst:.0%} on one with a faint tail beyond it"
+    )
 
 
 PLOT = Plot("calibration", (QUESTION,), draw, (3, 3))

@@ -12,7 +12,7 @@ from repro.arx.fitting import fit
 from repro.estimation.bound_text import bound_or_reason
 from repro.estimation.estimate import Estimate
 from repro.questions.question import Question
-from repro.studies.hard_records import RIGS, Rig, record
+from repro.studies.hard_records import BEYOND_THE_MEMORY, RIGS, Rig, record
 from repro.sweeps.intervals import Mean, Share, geometric_mean, share, span
 from repro.sweeps.job import job
 from repro.sweeps.runner import Runner
@@ -22,7 +22,6 @@ from repro.systems.state_space import KnownSystem
 
 CONFIDENCE = 0.95
 ROWS = 2000
-BEYOND_THE_MEMORY = "delay of 60"
 RIGHT_ORDERS = {
     "reference": 2,
     "coloured input": 8,
@@ -137,14 +136,22 @@ def _in_words(cases: Sequence[Calibration]) -> str:
     )
 
 
+def within_the_memory(data: Measurements) -> dict[str, Calibration]:
+    """The cases with chosen orders whose plants meet the bound's assumption, or all but."""
+    return {name: case for name, case in data.orders_chosen.items() if name not in BEYOND_THE_MEMORY}
+
+
 def answer(data: Measurements) -> str:
-    covered = {name: case for name, case in data.orders_chosen.items() if name != BEYOND_THE_MEMORY}
+    covered = within_the_memory(data)
     widest = max(covered, key=lambda name: covered[name].eps1_width.value)
-    delayed = data.orders_chosen[BEYOND_THE_MEMORY].given
+    delayed, faint = (data.orders_chosen[name] for name in BEYOND_THE_MEMORY)
     return (
-        f"With the orders left to `fit`, {_in_words(list(covered.values()))} The widest on ε₁ is the case “{widest}”: "
-        "the bound has to allow for lags that the plant could have had. The plant with a delay of 60 lies beyond the "
-        f"memory, and gets a bound in {delayed.count} of {delayed.trials} trials.\n\n"
+        f"With the orders left to `fit`, on {len(covered)} rigs {_in_words(list(covered.values()))} The widest on ε₁ "
+        f"is the case “{widest}”: the bound has to allow for lags that the plant could have had.\n\n"
+        f"Two more plants lie beyond the memory. The one with a delay of 60 gets a bound in {delayed.given.count} of "
+        f"{delayed.given.trials} trials. The other has 0.005·0.99^k added to g, which is too faint to find in so few "
+        f"rows. **Its bound is called reliable and misses in {faint.missed.value:.0%} of trials**, and its band in "
+        f"{faint.band_missed.value:.0%}. No bound from data can do without an assumed memory.\n\n"
         f"With orders given that are right or nearly so, {_in_words(list(data.orders_given.values()))}\n\n"
         f"For `learn`, {_in_words(list(data.learned.values()))}"
     )

@@ -46,7 +46,10 @@ RIGS = {
     "faint tail": Rig(with_input_taps(0.02 * 0.95 ** np.arange(200))),
     "smooth input": Rig(ARSystem([1, 0.5, -0.3, 0.2, -0.15], [0.5, -0.2], 0.5), (0.8, 0.8)),
     "delay of 60": Rig(ARSystem(np.r_[np.zeros(60), 1, 0.5], [0.5, -0.2])),
+    "tail past the memory": Rig(with_input_taps(0.005 * 0.99 ** np.arange(500))),
 }
+# These two break the bound's assumption. The data can show that of the first, and hardly of the second.
+BEYOND_THE_MEMORY = ("delay of 60", "tail past the memory")
 
 
 def _closed_loop(plant: ARSystem, test_signal: Floats, noise: Floats) -> tuple[Floats, Floats]:

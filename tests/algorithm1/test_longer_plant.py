@@ -1,4 +1,5 @@
 import pickle
+from functools import partial
 
 import numpy as np
 import pytest
@@ -38,11 +39,11 @@ def test_the_longer_models_errors_have_its_covariance():
     [
         (ARSystem([1], 0.1 * 0.8 ** np.arange(30)), "coloured"),
         (ARSystem(np.r_[1, np.zeros(38), 0.1], [0]), "earlier inputs"),
-        (ARSystem([1], [0], direct=0.1), "the present one"),
+        (ARSystem([1], [0], direct=0.1).simulate, "the present one"),
     ],
 )
 def test_a_plant_beyond_it_is_declined(plant, cause):
-    fit = learn(plant, 2, 1000, rng=0)
+    fit = learn(partial(plant, rng=np.random.default_rng(0)) if callable(plant) else plant, 2, 200, burn_in=100, rng=0)
     with pytest.warns(UserWarning, match=cause):
         assert not fit.error_bound().reliable
     assert "eps1" not in fit.summary()

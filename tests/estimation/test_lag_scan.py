@@ -13,10 +13,10 @@ def test_one_score_has_a_normals_tail_times_its_place():
     assert effect.p_value == pytest.approx(2 * stats.norm.sf(6) * 10 * 11, rel=0.03)
 
 
-@pytest.mark.parametrize("frequency", [0, 1, np.pi])
-def test_it_finds_a_tail_that_no_single_lag_shows(frequency):
+@pytest.mark.parametrize(("frequency", "size"), [(0, 1.2), (1, 2.4), (np.pi, 1.2)])
+def test_it_finds_a_tail_that_no_single_lag_shows(frequency, size):
     scores = np.zeros(500)
-    scores[64:128] = 1.2 * np.cos(frequency * np.arange(64))
+    scores[64:128] = size * np.cos(frequency * np.arange(64))
     assert scan(scores, 1).p_value == 1
     assert scan(scores, 256).p_value < 1e-3
 

@@ -56,11 +56,12 @@ def test_each_series_has_its_label(drawn_series):
 @pytest.mark.claims
 def test_no_case_is_shown_to_miss_more_than_7_in_100_or_to_be_declined_without_cause():
     data = calibration.measure(Runner(effort="quick"))
-    declined = data.orders_chosen.pop(calibration.BEYOND_THE_MEMORY)
-    assert declined.given.count == 0
-    for cases in (data.orders_chosen, data.orders_given, data.learned):
+    assert data.orders_chosen["delay of 60"].given.count == 0
+    within = calibration.within_the_memory(data)
+    assert len(within) == 12
+    for cases in (within, data.orders_given, data.learned):
         for kind in ("missed", "band_missed"):
             shares = [getattr(case, kind) for case in cases.values()]
             assert all(share.interval(1e-4)[0] < 0.07 for share in shares)
             assert Share(sum(s.count for s in shares), sum(s.trials for s in shares)).interval(1e-3)[0] < 0.07
-    assert all(case.given.interval(1e-4)[1] > 0.8 for case in data.orders_chosen.values())
+    assert all(case.given.interval(1e-4)[1] > 0.8 for case in within.values())
