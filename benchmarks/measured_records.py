@@ -40,8 +40,5 @@ def measured_records() -> Iterator[tuple[str, Floats, Floats]]:
     for name, inputs, output in RECORDS:
         table = repro.read(Path(os.environ["REPRO_DATA_DIR"]) / name)
         label = Path(name).stem.removeprefix("validation_experiment_env_2_")
-        yield (
-            f"`{label}`, {table[output].name}",
-            np.array([table[column] for column in inputs]),
-            np.asarray(table[output]),
-        )
+        x = np.array([table[column] for column in inputs])
+        yield f"`{label}`, {table[output].name}", x, np.asarray(table[output])

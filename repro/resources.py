@@ -10,7 +10,6 @@ from functools import cache
 from pathlib import Path
 from typing import TypeVar
 
-from repro.blas import serial_blas as serial_blas
 from repro.validation import whole_number
 
 T = TypeVar("T")

@@ -13,14 +13,16 @@ from scipy import linalg
 
 from repro.algorithm1.statistics import Statistics
 from repro.arrays import Floats, Ints
-from repro.estimation.lag_scan import CLEAR, HINTED, scan
+from repro.estimation.lag_scan import CLEAR, HINTED, scan, steady_p_value
 from repro.estimation.least_squares import LeastSquares
 from repro.estimation.longer_model import LongerModel
 from repro.estimation.misfit import chi_square_tail, whitener
 from repro.estimation.uncertainty import Uncertainty
 from repro.linear_algebra import psd_root
 
-LEAST_SPARE_INPUT_LAGS = 12
+LEAST_SPARE_INPUT_LAGS = 22
+LENGTHENING = 4
+MOST_INPUT_COEFFICIENTS = 1024
 # Nothing past the spare output lags can be seen, so the last of them must show that the noise has been forgotten.
 LAST_OUTPUT_LAGS = 2
 LAST_LAGS_LEVEL = 0.01
@@ -71,32 +73,40 @@ class _Fit:
         noise = self.quiet.noise
         return LongerModel(self.solution.theta, noise, np.kron(basis.T, psd_root(noise)), lags, channels)
 
-    def input_effect(self, theta: Floats, lags: range) -> float:
-        """The p-value for an effect of the input at these lags, in what the coefficients `theta` leave."""
+    def _scores(self, lags: range) -> Floats:
+        """(inputs × outputs, lags): the input's effect on what the model's earlier lags leave, in standard errors."""
         design = self.statistics.design
         n = self.statistics.outputs
+        theta = self.solution.theta.copy()
+        theta[(lags.start - 1) * design.inputs : self.input_lags * design.inputs] = 0.0
         left = (self.rows[:, :, -n:] - self.rows[:, :, :-n] @ theta) @ whitener(self.quiet.noise)
         spectrum = (left[:, 0] + 1j * left[:, 1]).reshape(design.T // 2 + 1, -1)
         # The inverse transform of what is left at each frequency is the residuals' correlation with the input.
+        # Lag T is the same as lag 0 at every tested frequency.
         scores = np.sqrt(design.T / 2) * np.fft.irfft(spectrum, axis=0)
-        tested = scores[np.array(lags) % design.T].T
-        return min(len(tested) * min(scan(series, design.T).p_value for series in tested), 1.0)
+        return np.asarray(scores[np.array(lags) % design.T].T)
+
+    def input_effect(self, lags: range) -> float:
+        """The p-value for any effect of the input at these lags."""
+        scores = self._scores(lags)
+        return len(scores) * min(scan(series, self.statistics.design.T).p_value for series in scores)
 
     def hints_at_more(self) -> bool:
         """Whether the input seems to act after r lags."""
         design = self.statistics.design
-        theta = self.solution.theta.copy()
-        theta[design.r * design.inputs : self.input_lags * design.inputs] = 0.0
-        return self.input_effect(theta, range(design.r + 1, 2 * self.input_lags)) < HINTED
+        lags = range(design.r + 1, min(2 * self.input_lags, design.T + 1))
+        scores = self._scores(lags)
+        return min(self.input_effect(lags), len(scores) * min(map(steady_p_value, scores))) < HINTED
 
     def caveats(self) -> tuple[str, ...]:
         design = self.statistics.design
         found = []
-        # Lag T is the same as lag 0 at every tested frequency.
-        if self.input_effect(self.solution.theta, range(self.input_lags + 1, design.T + 1)) < CLEAR:
+        # What acts after lag T cannot be told from what acts sooner, so the response must have died away before.
+        quiet_after = min(self.input_lags, 3 * design.T // 4)
+        if self.input_effect(range(quiet_after + 1, design.T + 1)) < CLEAR:
             found.append(
-                f"the residuals are correlated with earlier inputs than the memory of {self.input_lags} lags, or "
-                "with the present one, so r is too low or the plant is not linear and strictly causal; raise r"
+                f"the residuals are correlated with earlier inputs than lag {quiet_after}, or with the present one, "
+                "so r is too low or the plant is not linear and strictly causal; raise r"
             )
         last = min(LAST_OUTPUT_LAGS, design.spare_lags) * self.statistics.outputs
         if last:
@@ -120,8 +130,8 @@ class ExperimentUncertainty(Uncertainty):
         if self.caveats:  # rounding, which the tests would take for a longer plant
             return Uncertainty(self.triangle, self.lags, self.channels, self.shift, self.rows, self.caveats)
         design = self.statistics.design
-        longest = design.T // 2
-        fit = _Fit(self.statistics, min(2 * design.r + LEAST_SPARE_INPUT_LAGS, longest))
-        if fit.input_lags < longest and fit.hints_at_more():
-            fit = _Fit(self.statistics, min(3 * fit.input_lags, longest))
+        fit = _Fit(self.statistics, min(2 * design.r + LEAST_SPARE_INPUT_LAGS, design.T))
+        longer = min(LENGTHENING * fit.input_lags, design.T, MOST_INPUT_COEFFICIENTS // design.inputs)
+        if longer > fit.input_lags and fit.hints_at_more():
+            fit = _Fit(self.statistics, longer)
         return Uncertainty(self.triangle, self.lags, self.channels, self.shift, self.rows, fit.caveats(), fit.model())

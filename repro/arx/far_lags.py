@@ -7,7 +7,7 @@ import numpy as np
 from repro.arrays import Complexes, Floats
 from repro.arx.regression import Regression
 from repro.arx.structure import innovations
-from repro.estimation.lag_scan import NOTHING, WINDOWS, Effect, scan
+from repro.estimation.lag_scan import NOTHING, WINDOWS, Effect, scan, steady_p_value
 
 SHARE_OF_THE_RECORD = 4
 ROWS_PER_WINDOW_LAG = 30  # in longer windows the scores' sums are too far from Gaussian
@@ -54,6 +54,17 @@ class Scores(NamedTuple):
                     best = effect, channel, lags.start + _onset(np.abs(scores), effect)
         effect, channel, lag = best
         return FarEffect(min(effect.p_value * len(lags_of) * outputs, 1.0), channel, lag)
+
+    def steady_effect(self, lags_of: dict[int, range]) -> float:
+        """The p-value for a tail of one sign in any input, at its own lags."""
+        outputs = self.values.shape[1]
+        p_values = [
+            steady_p_value(scores, self.autocorrelation[channel])
+            for channel, lags in lags_of.items()
+            for scores in self.values[channel, :, lags.start : lags.stop]
+            if channel >= outputs
+        ]
+        return min(p_values, default=1.0) * max(len(p_values), 1)
 
 
 def _onset(sizes: Floats, effect: Effect) -> int:

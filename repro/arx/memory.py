@@ -55,12 +55,12 @@ def usual_span(rows: int) -> int:
 
 
 def _hints_at_more(model: Regression, scores: Scores, span: int) -> bool:
-    """Whether the model's residuals hint at an effect after a quarter of `span`. Its tail may then reach past it."""
+    """Whether the model's residuals hint at an effect after an eighth of `span`. Its tail may then reach past it."""
     lags_of = {}
     for channel, last in enumerate(last_lags(model)):
-        first = max(last, span // 4) + 1
+        first = max(last, span // 8) + 1
         lags_of[channel] = range(first, first + 2 * span)
-    return scores.effect(lags_of).p_value < HINTED
+    return min(scores.effect(lags_of).p_value, scores.steady_effect(lags_of)) < HINTED
 
 
 def usual_model(model: Regression) -> tuple[Regression, int]:

@@ -8,7 +8,7 @@ To first order in its random error δ, which makes E_δ in its own equation and 
     ε₂ is the H₂ norm of        (â·a⁻¹ − I − â·a⁻¹·δ_a·a⁻¹)·Σ^½
 
 The first term of each is the filter's known distance from the longer model. The bound is a quantile over draws of δ.
-To allow for the terms of second order, the random parts are divided by 1 − 2·(the relative standard error of a)².
+The random parts are widened, to allow for the terms of higher order.
 """
 
 from typing import NamedTuple
@@ -28,6 +28,7 @@ MOST_DOUBT = 0.5
 OVERSAMPLING = 8
 # A long fit has a ring of poles that come from noise. Those further than this ÷ its lags from the circle are smooth.
 SHARP_POLE = 1.5
+SLOW_MODE_WEIGHT = 2.5
 NOISE_TAKEN_OFF = 1.5  # of the two times that it is counted; the rest is a margin
 
 
@@ -83,10 +84,22 @@ def _doubt(longer: LongerModel, relative_errors: Complexes) -> Floats:
     return np.asarray(root_mean_square(unit_errors) / longer.outputs)
 
 
+def widening(doubt: Floats) -> Floats:
+    """The allowance for the curvature of 1/a, given the relative standard error of a at each frequency.
+
+    The doubt that all frequencies share costs a term of second order. Doubt beyond that marks a slow mode. A fit that
+    understates such a mode also understates its own error, so that part counts in the first order.
+    """
+    second_order = 2 * np.minimum(doubt, MOST_DOUBT) ** 2
+    slow_mode = np.clip(SLOW_MODE_WEIGHT * (doubt - np.median(doubt)), 0.0, MOST_DOUBT)
+    return np.asarray(1 / ((1 - second_order) * (1 - slow_mode)))
+
+
 def _less_double_counting(eps2: float, system: ARSystem, longer: LongerModel, from_noise: Affine) -> float:
     """The noise in the lags that the filter lacks is no part of its error, yet ε₂² has gained it twice.
 
-    It is in the filter's distance from the longer model, and again in each draw. In a sum of squares it can be taken off.
+    It is in the filter's distance from the longer model, and again in each draw.
+    In a sum of squares it can be taken off.
     """
     own_share = min(len(system.h) * longer.outputs / max(len(longer.fed_back), 1), 1.0)
     spare_noise = (1 - own_share) * (root_mean_square(from_noise.directions) ** 2).sum()
@@ -103,7 +116,7 @@ def limits(system: ARSystem, longer: LongerModel, confidence: float, draws: int,
 
     relative_errors = _relative_errors(longer, unrolled, omega)
     doubt = _doubt(longer, relative_errors)
-    widened = unrolled / (1 - 2 * np.minimum(doubt, MOST_DOUBT) ** 2)[:, None, None]
+    widened = unrolled * widening(doubt)[:, None, None]
     response_errors = _times(widened, longer.equation_errors(omega))
     spread = root_mean_square(response_errors)
     weights = np.sqrt(_quadrature_weights(omega))[:, None, None]

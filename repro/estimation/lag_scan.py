@@ -16,7 +16,7 @@ WINDOWS = (1, 4, 16, 64, 256)
 OVERSAMPLING = 4
 # At these levels of the whole scan, an effect draws a caveat, or only lengthens the memory.
 CLEAR = 0.002
-HINTED = 0.1
+HINTED = 0.2
 
 
 class Effect(NamedTuple):
@@ -28,16 +28,28 @@ class Effect(NamedTuple):
 
 
 NOTHING = Effect(1.0, 0, 0)
+WHITE = np.ones(1)
+
+
+def _variances(length: int, autocorrelation: Floats, size: int) -> Floats:
+    """Those of a window's transform of this `size`. They are Bartlett's estimate of the scores' spectrum."""
+    tapered = (length - np.arange(length)) * np.pad(autocorrelation, (0, length))[:length]
+    return np.asarray(np.maximum(2 * np.fft.rfft(tapered, size).real - tapered[0], 1e-3 * length))
+
+
+def steady_p_value(scores: Floats, autocorrelation: Floats = WHITE) -> float:
+    """The p-value of the scores' plain sum. The commonest tail, that of a slow mode, keeps one sign."""
+    if not len(scores):
+        return 1.0
+    variance = _variances(len(scores), autocorrelation, len(scores))[0]
+    return math.erfc(abs(scores.sum()) / math.sqrt(2 * variance))
 
 
 def _log_p_values(scores: Floats, length: int, autocorrelation: Floats) -> Floats:
     """For each window, the logarithm of a bound on the chance of so high a peak."""
     windows = np.pad(scores, (0, -len(scores) % length)).reshape(-1, length)
     size = OVERSAMPLING * length
-    # The variance of a window's transform is Bartlett's estimate of the scores' spectrum.
-    tapered = (length - np.arange(length)) * np.pad(autocorrelation, (0, length))[:length]
-    variance = 2 * np.fft.rfft(tapered, size).real - tapered[0]
-    power = np.abs(np.fft.rfft(windows, size)) ** 2 / np.maximum(variance, 1e-3 * length)
+    power = np.abs(np.fft.rfft(windows, size)) ** 2 / _variances(length, autocorrelation, size)
     # At 0 and π the transform is real, and has a normal's tail. Between them it has an exponential one.
     real_peak = power[:, [0, -1]].max(axis=1)
     at_the_ends = -real_peak / 2 - np.log(np.maximum(np.pi * real_peak / 2, 1.0)) / 2
@@ -47,7 +59,7 @@ def _log_p_values(scores: Floats, length: int, autocorrelation: Floats) -> Float
     return np.asarray(np.logaddexp(math.log(2) + at_the_ends, between))
 
 
-def scan(scores: Floats, longest_window: int, autocorrelation: Floats | None = None) -> Effect:
+def scan(scores: Floats, longest_window: int, autocorrelation: Floats = WHITE) -> Effect:
     """The clearest effect in `scores`, whose correlation at 0, 1, … lags apart is `autocorrelation`.
 
     The j-th window of each length gets the share 1/(j·(j + 1)) of the level. So the test is sharpest at the
@@ -55,8 +67,6 @@ def scan(scores: Floats, longest_window: int, autocorrelation: Floats | None = N
     """
     if not len(scores):
         return NOTHING
-    if autocorrelation is None:
-        autocorrelation = np.ones(1)
     lengths = [length for length in WINDOWS if length <= max(min(longest_window, 2 * len(scores)), 1)]
     candidates = []
     for length in lengths:

@@ -8,9 +8,8 @@ value is a lower bound, so the method knows when to stop.
 import warnings
 from dataclasses import dataclass
 
-import clarabel  # type: ignore[import-untyped]
 import numpy as np
-from scipy import linalg, sparse
+from scipy import linalg
 
 from repro.arrays import Complexes, Floats, Ints
 from repro.linear_algebra import qr_triangle
@@ -72,6 +71,10 @@ def _strong_directions(errors: Complexes, chosen: Ints, level: float) -> tuple[I
 
 def _cone_program(slopes: Complexes, values: Complexes, root: Floats, residual: Floats) -> tuple[Floats, float]:
     """(U, t) that minimise t² + ‖root·U + residual‖², with ‖Uᵀ·slopes[i] + values[i]‖ ≤ t for every i."""
+    # These two are slow to load.
+    import clarabel
+    from scipy import sparse
+
     cuts, size = slopes.shape
     n = values.shape[1]
     # The variables are the columns of U, then t. Clarabel wants constants − matrix·variables in each cone.

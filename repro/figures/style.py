@@ -27,7 +27,6 @@ GREY = 7
 # Markers and dashes differ too, for print in grey.
 MARKERS = "os^Dv<>P"
 DASHES = ("-", "--", ":", "-.")
-METHODS = {"minimax": "Algorithm 1", "ols": "least squares"}
 
 STYLE: dict[Any, Any] = {
     "font.size": 9,

@@ -163,8 +163,8 @@ QUESTION = Question(
     place=-2,
     setting=(
         f"The 95% bounds of `error_bound`, on records of {ROWS:,} rows from {len(RIGS)} rigs, and for `learn` with "
-        f"r = {LEARNED_TAPS} and ℓ = {LEARNED_ROLLOUTS}. Several of the plants are longer than any order that is fitted, "
-        "by too little for BIC to notice. The [manual](docs/error-bound.md#how-often-it-misses) has other lengths of record."
+        f"r = {LEARNED_TAPS} and ℓ = {LEARNED_ROLLOUTS}. Several of the plants are longer than the order that BIC "
+        "chooses for them. The [manual](docs/error-bound.md#how-often-it-misses) has other lengths of record."
     ),
     measure=measure,
     answer=answer,

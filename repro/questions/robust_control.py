@@ -151,7 +151,8 @@ def _record_of(designs: list[Performance]) -> str:
 
 def answer(data: Measurements) -> str:
     return (
-        f"The robust design {_record_of(data.robust)}. The design that trusts the estimate {_record_of(data.trusting)}. "
+        f"The robust design {_record_of(data.robust)}. "
+        f"The design that trusts the estimate {_record_of(data.trusting)}. "
         f"With {LENGTHS[-1]} samples the median performance (lower is better) is {data.robust[-1].achieved.value:.3f} "
         f"against {data.trusting[-1].achieved.value:.3f}. No band was given in {data.declined.count} of "
         f"{data.declined.trials} trials."

@@ -68,8 +68,6 @@ def compute(cell: Cell, code: str) -> Samples:
     try:
         with serial_blas():
             results = [cell.trial(cell.stream(index), **cell.setting) for index in cell.trials]
-        if isinstance(results[0], dict):
-            return {name: np.array([result[name] for result in results], float) for name in results[0]}
         return pack(results, get_type_hints(cell.trial)["return"])
     except MemoryError:
         raise

@@ -2,17 +2,15 @@
 
 import math
 import threading
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, as_completed
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, TypeAlias, TypeVar, get_type_hints
-
-import numpy as np
+from typing import TypeVar, get_type_hints
 
 from repro.resources import thread_count
-from repro.sweeps.cells import Cell, Samples, Trial, compute
+from repro.sweeps.cells import Cell, Samples, compute
 from repro.sweeps.cluster import RESUME, dask_cluster
 from repro.sweeps.errors import SweepError
 from repro.sweeps.job import Job
@@ -22,7 +20,6 @@ from repro.sweeps.store import Store
 from repro.sweeps.versions import code_version
 
 T = TypeVar("T")
-Data: TypeAlias = dict[str, Any]
 
 # The multiple of each sweep's trials. Verdicts are sized, and their false-alarm rate stated, for "check".
 EFFORTS = {"quick": 0.125, "check": 1.0, "default": 2.0, "full": 6.0}
@@ -77,27 +74,6 @@ class Runner:
             kind = get_type_hints(job.trial)["return"]
             results.append([result for _ in own_blocks for result in unpack(next(finished), kind)])
         return results
-
-    def untyped_sweep(
-        self, trial: Trial, settings: Sequence[Mapping[str, Any]], trials: int | Sequence[int]
-    ) -> list[Samples]:
-        """For each setting, the results of `trial(rng, **setting)` stacked over trials.
-
-        `trials` is one count, or one for each setting; the effort multiplies it.
-        """
-        counts, cells = [trials] * len(settings) if isinstance(trials, int) else trials, []
-        for setting, base in zip(settings, counts, strict=True):
-            count, size = max(math.ceil(base * EFFORTS[self.effort]), 4), min(max(base // 4, 1), 250)
-            blocks = [range(start, min(start + size, count)) for start in range(0, count, size)]
-            cells.append([Cell(trial, setting, self.seed, block) for block in blocks])
-        done = iter(self._run([cell for own in cells for cell in own]))
-        grouped = [[next(done) for _ in own] for own in cells]
-        return [{name: np.concatenate([part[name] for part in parts]) for name in parts[0]} for parts in grouped]
-
-    def untyped_once(self, trial: Trial, settings: Sequence[Mapping[str, Any]]) -> list[Samples]:
-        """One call for each setting: for searches and exact computations."""
-        done = self._run([Cell(trial, setting, self.seed, range(1)) for setting in settings])
-        return [{name: values[0] for name, values in samples.items()} for samples in done]
 
     def _start(self, cell: Cell) -> tuple[Future[Samples], bool]:
         """The cell's result to come, and whether this call is the one that computes it."""

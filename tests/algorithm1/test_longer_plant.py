@@ -16,7 +16,7 @@ def test_a_plant_within_the_memory_is_covered_closely(method):
     fit = learn(LONGER, 2, 10**5, method=method, rng=0)
     bound = fit.error_bound(0.999)
     error = prediction_error(fit.system, LONGER)
-    assert (bound.reliable, bound.conditional, bound.memory) == (True, False, 26)
+    assert (bound.reliable, bound.conditional, bound.memory) == (True, False, 52)
     assert error.eps1 < bound.eps1 < 1.1 * error.eps1
     assert error.eps2 < bound.eps2 < 1.1 * error.eps2
     assert (np.abs(bound.response - LONGER.frequency_response(bound.omega)) < bound.radius).all()
@@ -38,7 +38,7 @@ def test_the_longer_models_errors_have_its_covariance():
     ("plant", "cause"),
     [
         (ARSystem([1], 0.1 * 0.8 ** np.arange(30)), "coloured"),
-        (ARSystem(np.r_[1, np.zeros(38), 0.1], [0]), "earlier inputs"),
+        (ARSystem(np.r_[1, np.zeros(43), 0.1], [0]), "earlier inputs"),
         (ARSystem([1], [0], direct=0.1).simulate, "the present one"),
     ],
 )

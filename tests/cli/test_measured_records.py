@@ -47,7 +47,9 @@ def test_every_record_equals_statsmodels(fitted, data_dir):
         table = read_table(data_dir / name)
         x = np.column_stack([table.values(k - 1) for k in inputs]) if inputs else None
         expected = ARDL(table.values(output - 1), 3, x, 3 if inputs else 0, causal=bool(inputs)).fit().params
-        assert_allclose(np.r_[content["offset"], np.ravel(content["h"]), np.ravel(content["g"], "F")], expected, atol=1e-8)
+        assert_allclose(
+            np.r_[content["offset"], np.ravel(content["h"]), np.ravel(content["g"], "F")], expected, atol=1e-8
+        )
 
 
 def test_the_heater_runs_are_one_experiment(fitted):

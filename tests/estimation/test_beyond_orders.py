@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 from repro import ARSystem, fit, prediction_error
 from repro.algorithm1.algorithm import regressor_layout
-from repro.estimation.beyond_orders import limits
+from repro.estimation.beyond_orders import limits, widening
 from repro.estimation.least_squares import as_system
 from repro.estimation.longer_model import LongerModel
 from repro.studies.hard_records import RIGS, record
@@ -62,6 +62,10 @@ def test_doubt_widens_the_bound_and_spare_noise_is_taken_off():
     assert (bound.eps2, bound.doubt) == pytest.approx((1.96 * unit, 0.3), rel=0.02)
     bound = limits(no_lags, one_lag_of_noise(0.3), 0.95, 40_000, np.random.default_rng(0))
     assert bound.eps2 == pytest.approx(np.sqrt(1.96**2 - 1.5) * unit, rel=0.03)
+
+
+def test_a_slow_mode_is_widened_in_the_first_order():
+    assert_allclose(widening(np.array([0.1, 0.1, 0.2, 0.1, 9])), [1 / 0.98, 1 / 0.98, 1 / 0.92 / 0.75, 1 / 0.98, 4])
 
 
 def test_an_unstable_or_doubtful_longer_model_is_a_caveat():
