@@ -128,7 +128,7 @@ def measure_errors(run: Runner, cases: Sequence[tuple[ARSystem, int]], trials: S
 
 def measure(run: Runner) -> Measurements:
     """Three plants against r, one against g*/σ, and the search."""
-    orders = (2, 4, 8, 16, 32, 64, 128)[: run.pick(3, 5, 6, 7)]
+    orders = (2, 4, 8, 16, 32, 64, 128)[: run.pick(3, 5, 5, 7)]
     # A larger r costs more, and its error varies less.
     trials = [max(512 // r, 6) for r in orders]
     by_order = {name: measure_errors(run, [(plant, r) for r in orders], trials) for name, plant in PLANTS.items()}

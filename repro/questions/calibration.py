@@ -111,11 +111,11 @@ def calibration(trials: Sequence[Trial]) -> Calibration:
 
 
 def measure(run: Runner) -> Measurements:
-    chosen = run.sweep([job(fitted_trial, rig, ROWS, None) for rig in RIGS.values()], run.pick(16, 60, 100, 150))
-    given = run.sweep([job(fitted_trial, RIGS[name], ROWS, r) for name, r in RIGHT_ORDERS.items()], 300)
+    chosen = run.sweep([job(fitted_trial, rig, ROWS, None) for rig in RIGS.values()], run.pick(32, 40, 40, 100))
+    given = run.sweep([job(fitted_trial, RIGS[name], ROWS, r) for name, r in RIGHT_ORDERS.items()], run.pick(100, 100, 100, 500))
     cases = {f"{name}, min-max": (name, "minimax") for name in LEARNED} | {"reference, ols": ("reference", "ols")}
     jobs = [job(learned_trial, RIGS[name].plant, LEARNED_ROLLOUTS, method) for name, method in cases.values()]
-    learned = run.sweep(jobs, 100)
+    learned = run.sweep(jobs, 40)
     return Measurements(
         orders_chosen=dict(zip(RIGS, map(calibration, chosen), strict=True)),
         orders_given={
@@ -150,7 +150,7 @@ def answer(data: Measurements) -> str:
         f"is the case “{widest}”: the bound has to allow for lags that the plant could have had.\n\n"
         f"Two more plants lie beyond the memory. The one with a delay of 60 gets a bound in {delayed.given.count} of "
         f"{delayed.given.trials} trials. The other has 0.005·0.99^k added to g, which is too faint to find in so few "
-        f"rows. **Its bound is called reliable and misses in {faint.missed.value:.0%} of trials**, and its band in "
+        f"rows. Its bound is called reliable and misses in {faint.missed.value:.0%} of trials, and its band in "
         f"{faint.band_missed.value:.0%}. No bound from data can do without an assumed memory.\n\n"
         f"With orders given that are right or nearly so, {_in_words(list(data.orders_given.values()))}\n\n"
         f"For `learn`, {_in_words(list(data.learned.values()))}"

@@ -103,7 +103,7 @@ def measure_curves(run: Runner, cases: Sequence[tuple[LinearSystem, int]], trial
 
 def measure(run: Runner) -> Measurements:
     """Three sweeps: in r, in d and in the input's gain."""
-    orders = (12, 16, 24, 32, 64)[: run.pick(3, 4, 4, 5)]
+    orders = (12, 16, 24, 32, 64)[: run.pick(3, 3, 3, 5)]
     return Measurements(
         orders=orders,
         by_order=measure_curves(run, [(ring_with_gain(FIXED_D, 1.0), order) for order in orders], 24),

@@ -67,7 +67,7 @@ def growth(run: Runner, shapes: list[tuple[int, int]], sigma: float = 1.0, trial
 
 
 def measure(run: Runner) -> Channels:
-    sizes = SIZES[: run.pick(3, 3, 4, 5)]
+    sizes = SIZES[: run.pick(3, 3, 3, 5)]
     squares = [(size, size) for size in sizes]
     return Channels(
         sizes=sizes,

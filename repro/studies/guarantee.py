@@ -209,7 +209,7 @@ def held_out_cases(r: int) -> Mapping[str, Case]:
 
 def held_out(run: Runner) -> dict[str, Trials]:
     """Algorithm 1 on the held-out plants. Those that are costly, and far from failing, get fewer runs."""
-    cases = held_out_cases(r=run.pick(6, 6, 12, 32))
+    cases = held_out_cases(r=run.pick(6, 6, 8, 32))
     counts = []
     for case in cases.values():
         if case.r > 2 or case.c > USUAL_C or case.ell > 2 or case.plant.pole_radius > 0.9:
