@@ -56,7 +56,8 @@ def _log_p_values(scores: Floats, length: int, autocorrelation: Floats) -> Float
     if length == 1:
         return np.asarray(at_the_ends)
     between = math.log(2 * length) - power.max(axis=1) * (1 - 1 / length)
-    return np.asarray(np.logaddexp(math.log(2) + at_the_ends, between))
+    # Half of the level goes to the two ends, and half to the frequencies between them.
+    return np.asarray(math.log(2) + np.minimum(math.log(2) + at_the_ends, between))
 
 
 def scan(scores: Floats, longest_window: int, autocorrelation: Floats = WHITE) -> Effect:

@@ -29,7 +29,7 @@ def test_the_longer_models_errors_have_its_covariance():
         truth = np.zeros_like(longer.theta)
         first = longer.lags == 1
         truth[first] = np.vstack([TWO_BY_TWO.h[0].T, TWO_BY_TWO.g[0].T])[longer.channels[first]]
-        errors.append(np.linalg.solve(longer.root.T, (longer.theta - truth).ravel()))
+        errors.extend(np.linalg.solve(longer.root.T, (longer.theta - truth).ravel()))
     assert np.mean(np.square(errors)) == pytest.approx(1, abs=0.08)
     assert_allclose(longer.noise, TWO_BY_TWO.noise_covariance, rtol=0.05)
 
