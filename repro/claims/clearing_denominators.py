@@ -123,11 +123,11 @@ CLAIM = Claim(
     place=(5, 6, 1),
     later_number="§A.3",
     statement="The error times 1 − z⁻¹H* is a polynomial of degree at most 2r, so its values at the cr tested "
-    "frequencies bound it everywhere.",
+    "frequencies bound it everywhere. The step (121) prints that polynomial with H in place of H*.",
     expected=("fails", "holds"),
     fault="misprint",
     correction="Write H* for H in (121). The degree is at most 2r when g* and h* have at most r taps. The paper asks "
-    "in words for an r that captures most of the response; that condition is counted under Theorem 3.1.",
+    "in words for an r that captures most of the response; that condition is counted under Corollary 3.2.",
     derivation="from-the-grid-to-the-circle",
     worst_case=worst_case,
     consequence="Unaffected by the misprint.",

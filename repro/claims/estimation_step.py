@@ -126,10 +126,10 @@ CLAIM = Claim(
     fault="missing hypothesis",
     correction="Require r ≥ 2: one lag of a sinusoid cannot express a phase shift, so with r = 1 the cancellation "
     "fails. Two more repairs are counted elsewhere: the bounds take the factor σ of Lemma 5.5, and the plant has at "
-    "most r taps, as in the corrected Theorem 3.1.",
+    "most r taps, with the rest left to Corollary 3.2.",
     derivation="the-least-squares-steps",
     worst_case=worst_case,
-    consequence="It needs r ≥ 2.",
+    consequence="Its proof needs r ≥ 2.",
     measure=measure,
     judge=judge,
     planted={"no σ": {"power": 0.0}, "a thousandth of each bound": {"scale": 1e-3}, "r = 1 allowed": {"least_r": 1}},

@@ -256,7 +256,8 @@ def _floor_paragraph(data: Corollary) -> str:
     shortest = data.by_length[0]
     over_floor = [case.minimax.eps2 / case.floor for case in data.chosen if case.cut.tau2 > 0]
     return (
-        "As printed, r is free, though §2.3 says in words that it must be large enough. A Kalman filter usually has "
+        "It inherits the σ and the 1/√c of Theorem 3.1, which are counted there. Its own fault is that §2.3 asks only "
+        "that r capture most of the response, and the bound has no term for the rest. A Kalman filter usually has "
         f"infinitely many taps. For the plant of Appendix B with a pole at 0.9, no filter with {shortest.name} has ε₂ "
         f"below {shortest.limit.floor:.3f}, while the printed bound falls to 0. Algorithm 1 need not reach that floor, "
         "because it spends some of h on the tail of g*. With that pole moved from 0.5 to 0.99 and gains from "
@@ -339,8 +340,7 @@ CLAIM = Claim(
         r"\mathbb{E}\sum_{t=1}^{T} y_{\mathrm{err}}(t)^2 \le \varepsilon_1^2 \lVert x\rVert_2^2 + \varepsilon_2^2 T",
     ),
     expected=("fails", "holds"),
-    fault="inherited",
-    inherits=("theorem-3.1", "theorem-3.1-rate-in-c"),
+    fault="missing hypothesis",
     correction="Let A and A_KF be stable, r ≥ 2, c > 8π and T = cr even. Cut the Kalman filter (G*, H*), whose noise "
     "is σ_y, to its first r taps (G_r, H_r). Let τ₁ and τ₂ be the errors ε₁ and ε₂ of that cut filter, as in Lemma "
     "2.4, and assume the first line below. Part 1: start the rollouts as printed, with the ℓ and burn-in that the "

@@ -108,7 +108,8 @@ def evidence(data: Unfolding) -> str:
         f"{data.output_variance:.3f}. No prediction from the past can beat σ_y². As printed the filter is fed the "
         f"very value that it predicts, and its squared error is {data.printed_error:.3f}. Fed one step later, it is "
         f"{data.corrected_error:.3f}. The start that Corollary 3.2 prescribes, h(0) ~ N(0, Σ_h), is the right one: it "
-        "makes the system exactly model (4) from rest. Starting from the state's stationary law leaves a gap of "
+        "makes the system exactly model (4) from rest, if y(0) counts as the first output. Starting from the state's "
+        "stationary law leaves a gap of "
         f"{data.gap_from_stationary_start:.1%} in the covariance."
     )
 

@@ -211,7 +211,7 @@ def evidence(data: Measurements) -> str:
         f"on the same rollouts its ε₁ is {span(by_order, '.1f')} times that of least squares. With r = "
         f"{TAPS_FOR_GAINS} and g*/σ from 1e-4 to 1e4, on the resonant plant, it is {span(by_gain, '.1f')} times. "
         "The authors note that a FIR filter escapes the loss because its error is Gaussian, and that noisy regressors "
-        "stand in the way of that argument here. They do so at finite ℓ, but not in the limit. "
+        "stand in the way of that argument here. That obstacle is real at finite ℓ, but not in the limit. "
         "The loss that the authors expected needs an error that gathers at one frequency, and noise spreads it over "
         "all of them. Bias can gather so: on a plant longer than r the min-max step can win, as the question on "
         "shortening shows."

@@ -154,9 +154,12 @@ def evidence(data: Measurements) -> str:
     decades = math.log10(data.families.ell.sizes[-1] / data.families.ell.sizes[0])
     return (
         f"As printed, the C needed grows with exponent {show(exponent(SCALES, data.printed))} in σ: scaling g* and σ "
-        "together scales the error and not the bound. For σ ≤ 1 the missing factor does no harm. The theorem also "
-        "leaves out that r must cover the plant's filters, but §2.3 says so in words, so that is not counted. The "
-        "1/√c in ε₁ is the next claim.\n\n"
+        "together scales the error and not the bound. For σ ≤ 1 the missing factor does no harm. The theorem has "
+        "no term for taps beyond r. §2.3 asks in words that r capture most of the response; we assume that it captures "
+        "all, and count the rest under Corollary 3.2. The 1/√c in ε₁ is the next claim.\n\n"
+        "The paper's proof reaches only Λ² for ε₁, at (118), where (28) prints the power 3/2. Our derivation gives 3/2 "
+        "for both bounds, so the printed power is right; the correction states the weaker Λ². The ln T in the floor on "
+        "ℓ is the proof's own, from before (84).\n\n"
         f"Corrected, C₁ = {constants.eps1:.4f} and C₂ = {constants.eps2:.4f} were fitted on three plants at r = ℓ = 2. "
         f"They were tested on {len(failures)} others, with r up to {largest_r}, c up to 260, ℓ up to 2·10⁹, σ from "
         f"10⁻⁴ to 10⁴ and poles up to 0.99. The largest failure rate is {show(worst, '.3f')}, against δ = {DELTA}. "

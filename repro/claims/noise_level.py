@@ -125,7 +125,7 @@ CLAIM = Claim(
     "corrected Theorem 3.1. The bound on the prediction error is then proportional to σ.",
     derivation="the-noise-level",
     worst_case=worst_case,
-    consequence="This is why its bounds lack a factor σ.",
+    consequence="The same missing factor σ.",
     measure=measure,
     judge=judge,
     planted={"a weak dependence on σ": {"rate": -0.25}},

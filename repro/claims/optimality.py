@@ -223,7 +223,8 @@ CLAIM = Claim(
     place=(3, 1, 3),
     later_number="The abstract, and the remark after (3.10)",
     statement="The dependence 1/√(ℓT) on ℓ, T and r is expected to be optimal, since there are O(r) parameters and "
-    "O(ℓTr) samples. That count takes c as a constant, and so does this verdict.",
+    "O(ℓTr) samples. The abstract calls it optimal in the rollout length. The count takes c as a constant, with "
+    "T = cr, and so does this verdict.",
     expected=("holds", None),
     correction="Take any estimator that sees n ≥ r² outputs at times fixed in advance, with r ≥ 2, and any inputs with "
     "|x| ≤ 1, even adaptive ones. Each bound below holds with probability over ½ on some plant of r taps with "

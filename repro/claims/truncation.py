@@ -207,8 +207,7 @@ def evidence(data: Truncation) -> str:
         f"prescribed burn-in is {show(data.quiet_cost.minimax)} times its value after the repaired one. Algorithm 1 "
         "does need a burn-in, though, even for a plant within r taps. "
         f"With a pole at {SLOW_POLE} and σ = 1e-4, only {R} steps "
-        f"multiply its ε₁ by {show(quietest.minimax, '.0f')}, and that of least squares by "
-        f"{show(quietest.ols)}.\n\n"
+        f"multiply its ε₁ by {show(quietest.minimax, '.0f')}.\n\n"
         "The repaired burn-in fails its check without σ, without ℓ, or without the r added steps. The factors K and "
         "W come from the proof, and are not shown to be needed."
     )

@@ -10,7 +10,7 @@ NUDGE = 0.15
 
 def _row(sheet: Sheet, title: str, cases: dict[str, Calibration]) -> None:
     names = list(cases)
-    given = sheet.panel(f"{title}: given", "share of trials with a reliable bound", "", log="")
+    given = sheet.panel(f"{title}: bounds offered", "share of trials with a reliable bound", "", log="")
     given.rows(names, [case.given for case in cases.values()], colour=6)
     given.axes.set_xlim(-0.03, 1.03)
 

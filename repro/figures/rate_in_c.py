@@ -17,7 +17,7 @@ def draw(sheet: Sheet, data: Measurements) -> str:
         panel.method(curves.sizes, curves.minimax, Method.MINIMAX, detail, variant)
         panel.method(curves.sizes, curves.ols, Method.OLS, detail, variant)
     c = np.array(data.curves[0].sizes)
-    panel.bound(c, np.sqrt(c[0] / c), "the slope of the stated 1/√c")
+    panel.bound(c, np.sqrt(c[0] / c), "1/√c alone, with no logarithm")
 
     panel = sheet.panel("Reduced model, from its exact law", "c", "90% quantile of ε₁·√(ℓT)/σ")
     panel.measured(FAR, data.quantiles, "midrange of c/2 + 1 normals")
@@ -28,8 +28,8 @@ def draw(sheet: Sheet, data: Measurements) -> str:
     panel.measured(FAR, data.needed_as_printed, "as printed")
     panel.measured(FAR, data.needed_by_proof(), "with the proof's rate", 1)
     return (
-        f"On the plants tried, Algorithm 1's ε₁·√(ℓT) has exponent {span(data.minimax_rates())} in c, not the stated "
-        f"−½; for least squares it is {span(data.ols_rates())}"
+        f"On the plants tried, ε₁·√(ℓT) has exponent {span(data.minimax_rates())} in c for Algorithm 1, and "
+        f"{span(data.ols_rates())} for least squares. In the reduced model, the printed bound needs an ever larger C"
     )
 
 

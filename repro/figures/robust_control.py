@@ -20,8 +20,8 @@ def draw(sheet: Sheet, data: Measurements) -> str:
         panel.axes.set_ylim(-0.03, 1.03)
     return (
         "On one resonant plant, a controller that is robust to the band keeps its promise in "
-        f"{span([each.kept for each in data.robust], '.0%')} of trials; one that trusts the estimate in "
-        f"{span([each.kept for each in data.trusting], '.0%')}"
+        f"{span([each.kept for each in data.robust], '.1%')} of trials; one that trusts the estimate in "
+        f"{span([each.kept for each in data.trusting], '.1%')}"
     )
 
 

@@ -112,7 +112,9 @@ def calibration(trials: Sequence[Trial]) -> Calibration:
 
 def measure(run: Runner) -> Measurements:
     chosen = run.sweep([job(fitted_trial, rig, ROWS, None) for rig in RIGS.values()], run.pick(32, 40, 40, 100))
-    given = run.sweep([job(fitted_trial, RIGS[name], ROWS, r) for name, r in RIGHT_ORDERS.items()], run.pick(100, 100, 100, 500))
+    given = run.sweep(
+        [job(fitted_trial, RIGS[name], ROWS, r) for name, r in RIGHT_ORDERS.items()], run.pick(100, 100, 100, 500)
+    )
     cases = {f"{name}, min-max": (name, "minimax") for name in LEARNED} | {"reference, ols": ("reference", "ols")}
     jobs = [job(learned_trial, RIGS[name].plant, LEARNED_ROLLOUTS, method) for name, method in cases.values()]
     learned = run.sweep(jobs, 40)

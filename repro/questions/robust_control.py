@@ -154,7 +154,8 @@ def answer(data: Measurements) -> str:
         f"The robust design {_record_of(data.robust)}. "
         f"The design that trusts the estimate {_record_of(data.trusting)}. "
         f"With {LENGTHS[-1]} samples the median performance (lower is better) is {data.robust[-1].achieved.value:.3f} "
-        f"against {data.trusting[-1].achieved.value:.3f}. No band was given in {data.declined.count} of "
+        f"against {data.trusting[-1].achieved.value:.3f}. The fit gave a band in "
+        f"{data.declined.trials - data.declined.count} of "
         f"{data.declined.trials} trials."
     )
 

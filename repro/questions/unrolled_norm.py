@@ -12,7 +12,6 @@ from numpy.typing import ArrayLike
 from repro.algorithm1.design import Design
 from repro.questions.question import Question
 from repro.studies.cramer_rao import cramer_rao
-from repro.studies.plants import resonant
 from repro.studies.trials import design_for, method_filters
 from repro.sweeps.intervals import Mean, Measured, Quantile, exponent, geometric_mean, span
 from repro.sweeps.job import job
@@ -27,8 +26,7 @@ DECADE = (100, 1000)
 GAINS = (1e-4, 1e-3, 1e-2, 0.1, 1.0, 10.0, 100.0, 1e3, 1e4)  # g*/σ
 R = 2
 ELL = 8
-T = 26 * R
-ANGLE = 2 * math.pi * 8.5 / T  # midway between two tested frequencies
+C = 27  # so that π/2 lies midway between two tested frequencies
 LOW_NOISE = 0.01
 # A plant's time constant is under twice its norm, so this leaves under e⁻¹⁰ of its transient.
 BURN_IN_PER_NORM = 20
@@ -41,12 +39,8 @@ def real_pole(norm: float, sigma: float) -> ARSystem:
 
 
 def missed_resonance(norm: float, sigma: float) -> ARSystem:
-    """The same with a pair of poles at `ANGLE`, which the design does not test."""
-    if norm == 1:
-        return real_pole(norm, sigma)
-    # Poles of radius ρ peak at 1/((1 − ρ²)·sin(angle)).
-    radius = math.sqrt(1 - 1 / (norm * math.sin(ANGLE)))
-    return resonant(radius, ANGLE, sigma)
+    """The same with a pair of poles at ω = π/2, which the design does not test. Both keep ‖H*‖∞ < 1."""
+    return ARSystem([1.0], [0.0, 1 / norm - 1], sigma)
 
 
 def response_error(estimate: ARSystem, plant: ARSystem) -> float:
@@ -113,7 +107,7 @@ def _median(values: ArrayLike) -> Quantile:
 
 def measure_family(run: Runner, plants: Sequence[ARSystem]) -> Family:
     """For one plant at each of `NORMS`."""
-    designs = [design_for(plants[0], R, ELL, burn_in=BURN_IN_PER_NORM * norm) for norm in NORMS]
+    designs = [design_for(plants[0], R, ELL, C, burn_in=BURN_IN_PER_NORM * norm) for norm in NORMS]
     cases = list(zip(plants, designs, strict=True))
     sweeps = run.sweep([job(trial_errors, plant, design) for plant, design in cases], TRIALS)
     limits = run.once([job(cramer_rao, plant, design) for plant, design in cases])
@@ -135,7 +129,7 @@ def measure_family(run: Runner, plants: Sequence[ARSystem]) -> Family:
 
 def limit_exponent(run: Runner, plants: Sequence[ARSystem], white: bool = False) -> Mean:
     """The exponent of ε₁'s limit in the norm, from one plant for each end of `DECADE`."""
-    limits = run.once([job(cramer_rao, plant, design_for(plant, R, ELL), white) for plant in plants])
+    limits = run.once([job(cramer_rao, plant, design_for(plant, R, ELL, C), white) for plant in plants])
     return exponent(DECADE, [geometric_mean(draws.eps1) for draws in limits])
 
 
@@ -182,7 +176,8 @@ QUESTION = Question(
     place=2,
     setting=(
         f"One real pole, or a resonance midway between two tested frequencies, with g* = 1, r = {R}, ℓ = {ELL}, "
-        f"c = 26 and fixed input power. Exponents are in the norm, from {DECADE[0]} to {DECADE[1]}; "
+        f"c = {C} and fixed input power. Both plants have ‖H*‖∞ < 1, as the paper assumes. "
+        f"Exponents are in the norm, from {DECADE[0]} to {DECADE[1]}; "
         "the theorem's is 1. "
         "The Cramér–Rao limits are those of the rows that Algorithm 1 keeps, given the r samples before them. They do "
         "not bind an estimator that also reads the burn-in."

@@ -122,8 +122,9 @@ def answer(data: Unstable) -> str:
     return (
         f"At σ = 1 the coefficients are still learned: across these poles ‖ΔG‖∞ + ‖ΔH‖∞ is "
         f"{span(minimax.coefficients, '.3f')} for Algorithm 1 and {span(ols.coefficients, '.3f')} for least squares, "
-        f"which places a pole at 1 to {show(ols.pole[POLES.index(1.0)], '.1e')}. With that pole and σ = 1e-4, the two "
-        f"have {data.by_noise.minimax.coefficients[0].value:.1e} and {data.by_noise.ols.coefficients[0].value:.1e}: "
+        f"which locates a pole at 1 to within {show(ols.pole[POLES.index(1.0)], '.1e')}. With that pole and σ = 1e-4, "
+        f"that sum is {data.by_noise.minimax.coefficients[0].value:.2g} for Algorithm 1 and "
+        f"{data.by_noise.ols.coefficients[0].value:.2g} for least squares: "
         "the transient never dies away, and as in §5.4 that harms Algorithm 1 most at low noise. "
         "The prediction error is at most ‖ΔG‖∞·‖x‖ + ‖ΔH‖∞·‖y‖, so it stays bounded while x and y do, as under "
         "stabilising feedback. What breaks is the bound in terms of x alone: from a pole of 1 on, ε₁ is infinite. "

@@ -15,13 +15,14 @@ STANDS = (
     Finding(
         "The main theorem stands, once its statement is mended.",
         "Algorithm 1 learns a stable filter of r taps in H∞ at the rate 1/√(ℓT), in polynomial time. We derive the "
-        "mended theorem with explicit constants. For a fixed c, no estimator beats that rate by more than logarithms.",
+        "mended theorem with explicit constants. For a fixed c, no estimator with as many outputs and inputs bounded "
+        "by 1 beats that rate on every plant by more than logarithms.",
         ("theorem-3.1", "optimality", "running-time"),
     ),
     Finding(
         "The proof's outline is sound.",
         "The error bound of Lemma 2.4 is tight, and Lemmas 5.3, 5.4, 5.6 and 5.7 hold as printed. The other lemmas of "
-        "§5 need only a misprint mended or a factor σ. The constants are very loose.",
+        "§5 need only a misprint mended, a factor σ or, in Lemma 5.2, one more step. The constants are very loose.",
         ("lemma-2.4", "lemma-5.6", "lemma-5.5"),
     ),
     Finding(
@@ -33,14 +34,14 @@ STANDS = (
 REPAIRS = (
     Finding(
         "Theorem 3.1 lacks a factor σ, and its ε₁ has a 1/√c too many.",
-        "The first is harmless for σ ≤ 1, and the second for a fixed c. The statement also leaves out that r must "
-        "cover the plant, which the paper says in words, and the proof needs r ≥ 2.",
+        "The first is harmless for σ ≤ 1, and the second for a fixed c. The proof also needs r ≥ 2.",
         ("theorem-3.1", "theorem-3.1-rate-in-c", "section-5.1"),
     ),
     Finding(
         "Corollary 3.2 needs terms for the tail that r taps cut off.",
-        "One of them grows like the tail's square over σ: on a quiet delay line, Algorithm 1 and least squares on its "
-        "inputs both err by thousands of times the tail. An r of order ln ℓ makes these terms negligible.",
+        "The paper asks only that r capture most of the response. An r of order ln ℓ makes the rest negligible. But "
+        "if r misses a quiet delay line altogether, Algorithm 1 and least squares on its inputs both err by thousands of "
+        "times the tail.",
         ("corollary-3.2",),
     ),
     Finding(
@@ -49,7 +50,7 @@ REPAIRS = (
         ("section-5.4",),
     ),
     Finding(
-        "Least squares does not lose the √r that the authors expected.",
+        "We found no sign of the √r that the authors expected least squares to lose.",
         "On a plant within r taps it meets the Cramér–Rao limit in large samples, and it beat Algorithm 1 on those "
         "that we tried. The min-max step can win where the plant is longer than r.",
         ("remark-least-squares",),

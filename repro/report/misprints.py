@@ -16,7 +16,7 @@ MISPRINTS = (
     ("Lemma 5.1", "Σ_m is m × m", "r × r"),
     ("proof of Lemma 5.5", "cites itself; (81) has no probability", "Lemma 5.4; P(‖…‖ ≥ a)"),
     ("(89), (97)", "=; an unsquared right side", "≤; its square"),
-    ("(106) to (112)", "Λ³, and Λ^1.5", "Λ⁴ and Λ², as (98) gives"),
+    ("(106) to (110), (112)", "Λ³, and Λ^1.5", "Λ⁴ and Λ², as (98) gives"),
     ("(118)", "G; r − j", "G*; cr − j"),
     ("(123)", "an equality, without absolute values", "Gershgorin's inequality, with them"),
     ("(127), (135)", "tails that start one tap late", "one tap earlier"),

@@ -18,6 +18,11 @@ INTRODUCTION = (
     "(PMLR 117). Brackets are 95% intervals. The manual has the [symbols](docs/library.md#symbols) and the "
     "[rules of evidence](docs/reproducing.md#rules-of-evidence)."
 )
+TERMS = (
+    "A method's ε₁ and ε₂ are the two norms of Lemma 2.4 for its filter. An exponent is a fitted slope on logarithmic "
+    "axes. The reference plant has g\\* = (1, 0.5) and h\\* = (0.5, −0.2). Within §5 the symbols are the paper's, and "
+    "its C₁ and C₂ there are not those of our Theorem 3.1."
+)
 KEY = (
     "“Holds” means that every check passed, and is numerical evidence. “Fails” rests on a counterexample. “Open” means "
     "that the evidence does not decide, and “not-supported” that an expectation did not show. A correction is "
@@ -69,6 +74,7 @@ def _blocks(data: Mapping[str, object], command: str, pictures: Pictures) -> Ite
     yield _findings(REPAIRS)
     yield "## Verdicts"
     yield KEY
+    yield TERMS
     head = ("Claim", "As printed", "Corrected", "Basis", "Fault", "In ALT 2020", "How tight")
     yield table(head, map(_verdict_row, verdicts))
     yield "## The statements, in the paper's order"

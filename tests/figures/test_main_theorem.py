@@ -71,7 +71,7 @@ def test_rate_in_c(drawn_series):
             "least squares, g*/σ = 1": ([26, 104], [4, 2]),
             "Algorithm 1, g*/σ = 100": ([26, 104], [6, 6]),
             "least squares, g*/σ = 100": ([26, 104], [6, 3]),
-            "the slope of the stated 1/√c": ([26, 104], [1, 0.5]),
+            "1/√c alone, with no logarithm": ([26, 104], [1, 0.5]),
         },
         "Reduced model, from its exact law": {
             "midrange of c/2 + 1 normals": (far, quantiles),
@@ -84,7 +84,7 @@ def test_rate_in_c(drawn_series):
         },
     }
     assert_drawn(series, expected)
-    assert "0.00 in c, not the stated −½; for least squares it is -0.50" in title
+    assert "0.00 in c for Algorithm 1, and -0.50 for least squares" in title
 
 
 def test_optimality(drawn_series):

@@ -47,7 +47,7 @@ def test_each_series_has_its_label(drawn_series):
 
     series, title = drawn_series(PLOT, Measurements(case(10), case(20), case(30)))
     for group, k in (("Orders chosen", 10), ("Orders given", 20), ("learn", 30)):
-        keys = (("given", ""), ("misses", "ε₁ or ε₂"), ("misses", "band"), ("width", "ε₁"), ("width", "ε₂"))
+        keys = (("bounds offered", ""), ("misses", "ε₁ or ε₂"), ("misses", "band"), ("width", "ε₁"), ("width", "ε₂"))
         values = [series[f"{group}: {panel}", label].y[0] for panel, label in keys]
         assert values == pytest.approx([k / 100, (k + 1) / 100, (k + 2) / 100, k + 3, k + 4])
     assert "11.0% to 31.0%" in title

@@ -55,7 +55,7 @@ def test_the_prose_reads_the_right_numbers():
         "10.0 times the true quantile at r = 2 with 100 rows, and 60.0 times at r = 8 with 600",
         "ε₂ is 20.0 to 40.0 times at r = 2, and 40.0 to 80.0 at r = 8",
         "asymptotic bounds are 5.5 to 41.0 times",
-        "400 rows its ε₁ is 14.00 as printed with C = 1, and 15.00 as corrected",
+        "400 rows, and at the easier confidence of 90%, its ε₁ is 14.00 as printed with C = 1, and 15.00 as corrected",
         "With 200 rows the certificate proves 40.00",
     ):
         assert phrase in text

@@ -66,4 +66,4 @@ def test_each_series_has_its_label(drawn_series):
         (norms, "robust, achieved"): 7,
         (norms, "robust, promised"): 8,
     }
-    assert "in 60% of trials; one that trusts the estimate in 20%" in title
+    assert "in 60.0% of trials; one that trusts the estimate in 20.0%" in title

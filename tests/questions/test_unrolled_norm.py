@@ -30,6 +30,7 @@ def test_plants_have_the_stated_norm_and_noise(make, norm):
     plant = make(norm, 0.3)
     assert hinf_norm(1, np.r_[1, -plant.h]) == pytest.approx(norm)
     assert plant.sigma == 0.3
+    assert hinf_norm(plant.h) < 1
 
 
 def test_the_response_error_at_a_value_worked_out_by_hand():
