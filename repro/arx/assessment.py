@@ -14,13 +14,14 @@ from repro.arx.regression import Regression
 from repro.arx.runs import channel_name
 from repro.arx.same_sample import read_same_sample
 from repro.arx.sandwich import longer_model
-from repro.arx.steadiness import changed_response, drift
+from repro.arx.steadiness import changed_response, drift, shifted_levels
 from repro.estimation import misfit
 from repro.estimation.lag_scan import CLEAR
 from repro.estimation.least_squares import LeastSquares
 from repro.estimation.longer_model import LongerModel
 from repro.estimation.uncertainty import Uncertainty
 
+SHORT_HISTORY = 8  # of the look at lag 0 when the orders are given, which has to be quick
 ON_TRUST = "With the orders given, the bound would take them on trust"
 
 
@@ -105,6 +106,15 @@ def _is_exact(model: Regression, residuals: Floats) -> bool:
     return bool((np.linalg.norm(residuals, axis=1) <= model.exact_fit[model.p :]).all())
 
 
+def _too_plain(model: Regression, given: Regression | None) -> tuple[str, ...]:
+    """For an exact fit: a caveat if the input is too plain to show that the plant is no longer than the model."""
+    try:
+        (given or memories.usual_model(model)[0]).require_rich_inputs()
+    except ValueError as error:
+        return (f"a longer plant cannot be ruled out, since {error}. {ON_TRUST}",)
+    return ()
+
+
 def assess(
     model: Regression, solution: LeastSquares, residuals: Floats, *, memory: int | None, orders_given: bool
 ) -> Assessment:
@@ -114,21 +124,25 @@ def assess(
     channels = model.channels[: model.p]
     triangle = np.ascontiguousarray(solution.triangle * model.records.scale[channels])
     uncertainty = Uncertainty(triangle, model.lags[: model.p], channels, np.zeros_like(solution.theta), solution.rows)
+    on_trust = orders_given and given is None
     if _is_exact(model, residuals):
-        return Assessment(diagnostics, uncertainty, ())
+        return Assessment(diagnostics, replace(uncertainty, caveats=() if on_trust else _too_plain(model, given)), ())
 
-    notes: tuple[str, ...] = ()
-    if orders_given and given is None:
+    if on_trust:
+        # The user's word stands for the delay too, so a sign against it is only a note.
+        note = read_same_sample(model, SHORT_HISTORY).caveat
         caveats = misfit.caveats(diagnostics.whiteness, diagnostics.independence)
         if caveats and (drifting := drift(model, solution, residuals)):
             caveats = (drifting, *caveats)
     else:
         allowance = _allow_for_more(model, residuals, given)
         uncertainty = replace(uncertainty, longer=allowance.longer)
-        caveats = (allowance.caveat,) if allowance.caveat else ()
-        notes = (allowance.note,) if allowance.note else ()
+        # A longer model would hide shifted levels in a slow mode, so the model itself is asked.
+        caveat = allowance.caveat or shifted_levels(model, solution, residuals)
+        caveats = (caveat,) if caveat else ()
+        note = allowance.note
     # Bad samples set off the other tests too, so they alone are named.
     allowed = solution.theta.size + (uncertainty.longer.theta.size if uncertainty.longer else 0)
     if bad := bad_samples(model, solution, residuals, allowed):
         return Assessment(diagnostics, replace(uncertainty, caveats=(bad.caveat,), sample=bad.sample), ())
-    return Assessment(diagnostics, replace(uncertainty, caveats=caveats), notes)
+    return Assessment(diagnostics, replace(uncertainty, caveats=caveats), (note,) if note else ())

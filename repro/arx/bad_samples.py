@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from repro.arrays import Floats, Ints
+from repro.arx.orders import Orders
 from repro.arx.regression import Regression
 from repro.arx.runs import Mask, Records, channel_name
 from repro.estimation.least_squares import LeastSquares
@@ -20,7 +21,9 @@ SAMPLES_FOR_A_SCALE = 4096
 # A suspect lies this many times further out than the given share of the values do. For a normal, 9.9σ and 6.9σ.
 SIGNAL_FENCE = (6.0, 0.9)
 RESIDUAL_FENCE = (6.0, 0.75)
-MARKER_GAP = 3.0  # between a marker and the other values, in units of their range
+# The gap between a marker and all other values, in units of their range: to suspect it, and to be sure.
+SUSPECT_GAP = 0.25
+SURE_GAP = 3.0
 LEAST_MARKERS = 3
 # The suspects matter if they move the fit by this many squared standard errors, and by 2 more for each coefficient
 # that the bound allows for. They also matter if they multiply the noise's variance by the second number.
@@ -52,14 +55,14 @@ def _outside_fence(values: Floats, known: Mask, fence: tuple[float, float]) -> I
     return np.flatnonzero((np.abs(values - centre) > reach) & known)
 
 
-def _markers(values: Floats, known: Mask) -> Ints:
+def _markers(values: Floats, known: Mask, gap: float) -> Ints:
     """Where the signal takes an extreme value that stands well apart from all its others, however often."""
     some = _thinned(values, known)
     if not len(some):
         return np.zeros(0, np.int64)
     for extreme in (some.min(), some.max()):
         others = some[some != extreme]
-        if len(others) and 0 < MARKER_GAP * np.ptp(others) < np.abs(others - extreme).min():
+        if len(others) and 0 < gap * np.ptp(others) < np.abs(others - extreme).min():
             return np.flatnonzero((values == extreme) & known)
     return np.zeros(0, np.int64)
 
@@ -67,7 +70,7 @@ def _markers(values: Floats, known: Mask) -> Ints:
 def _stray_values(records: Records) -> dict[int, Ints]:
     strays = {}
     for channel, (values, known) in enumerate(zip(records.signals, records.known, strict=True)):
-        strays[channel] = np.union1d(_markers(values, known), _outside_fence(values, known, SIGNAL_FENCE))
+        strays[channel] = np.union1d(_markers(values, known, SUSPECT_GAP), _outside_fence(values, known, SIGNAL_FENCE))
     return {channel: times for channel, times in strays.items() if len(times)}
 
 
@@ -84,7 +87,10 @@ def _changes_the_fit(model: Regression, solution: LeastSquares, suspects: dict[i
         known[channel, times] = False
     clean = Regression(replace(model.records, signals=signals, known=known), model.orders, model.intercept, model.trend)
     if clean.rows < 3 * clean.coefficients:
-        return False
+        # Frequent suspects leave a long model no rows, so the shortest one is asked instead.
+        orders = Orders(1, min(int(np.max(model.orders.nb)), 1), model.orders.nk)
+        shortest = Regression(model.records, orders, model.intercept, model.trend)
+        return shortest.p < model.p and _changes_the_fit(shortest, shortest.solve()[0], suspects, allowed)
     try:
         without, _ = clean.solve()
     except ValueError:  # the suspects were all that excited the plant
@@ -130,7 +136,7 @@ def bad_samples(model: Regression, solution: LeastSquares, residuals: Floats, al
     records = model.records
     # No linear plant with noise holds its output at one value far from all others, so these need no second fit.
     for output in range(records.outputs):
-        marked = _markers(records.signals[output], records.known[output])
+        marked = _markers(records.signals[output], records.known[output], SURE_GAP)
         if len(marked) >= LEAST_MARKERS:
             return _described(records, output, marked, np.abs(records.signals[output]))
     strays = _stray_values(records)

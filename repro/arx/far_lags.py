@@ -9,7 +9,8 @@ from repro.arx.regression import Regression
 from repro.arx.structure import innovations
 from repro.estimation.lag_scan import NOTHING, WINDOWS, Effect, scan, steady_p_value
 
-SHARE_OF_THE_RECORD = 4
+SHARE_OF_THE_RECORD = 0.25
+SHARE_OF_A_RUN = 0.75
 ROWS_PER_WINDOW_LAG = 30  # in longer windows the scores' sums are too far from Gaussian
 NEARLY_HIGHEST = 0.7
 
@@ -81,7 +82,8 @@ class Correlator:
 
     def __init__(self, model: Regression) -> None:
         records = model.records
-        self.longest_lag = int(np.diff(records.runs).max()) // SHARE_OF_THE_RECORD
+        lengths = np.diff(records.runs)
+        self.longest_lag = int(min(SHARE_OF_THE_RECORD * lengths.sum(), SHARE_OF_A_RUN * lengths.max()))
         self.longest_window = model.rows // ROWS_PER_WINDOW_LAG
         self.size = 1 << (records.signals.shape[1] + self.longest_lag).bit_length()
         channels = range(records.outputs, len(records.signals))

@@ -87,6 +87,8 @@ def lengthened(model: Regression, longer: Regression, span: int, scores: Scores)
             break
         if not _is_supported(candidate, model, ROWS_PER_COEFFICIENT_TO_DOUBLE):
             break
+        if candidate.rank(slice(candidate.p)) < candidate.p:  # as for a periodic input
+            break
         longer = candidate
     return longer
 

@@ -194,7 +194,7 @@ class Regression:
         if self.rank(inputs) < inputs.sum():
             raise ValueError("the inputs excite too little: they move together; leave one out, or vary them apart")
         # A noise-free plant is predicted exactly. Under feedback the noise is still there.
-        if self.rank(slice(None)) > self.rank(regressors):
+        if self.rank(slice(None)) == self.rank(regressors) + outputs:
             raise ValueError(
                 "the input follows exactly from the output, as under feedback, so the plant cannot be told from "
                 "the controller; add a test signal to the input or to the set point"
@@ -203,6 +203,11 @@ class Regression:
             "the lagged outputs follow exactly from the other columns: the data are noise-free at a lower "
             "order; lower the order"
         )
+
+    def require_rich_inputs(self) -> None:
+        """Name an input that cannot determine its own taps, if one cannot."""
+        for channel in range(self.records.outputs, len(self.records.signals)):
+            self._require_varying(channel, self.channels == channel)
 
     def _require_varying(self, channel: int, columns: Mask) -> None:
         rank = self.rank(columns)

@@ -15,7 +15,6 @@ SIGMAS = (1.0, 1e2, 1e4)
 # An experiment this close to steady state in total variation cannot be told from it in any number of our trials.
 STEADY = 1e-12
 LARGEST_R = 6
-TRIALS = 200
 
 
 class SteadyState(NamedTuple):
@@ -35,7 +34,7 @@ def measure(run: Runner) -> SteadyState:
     return SteadyState(
         growth=exponent(SIGMAS, guarantee.printed_constants(run, in_other_units, pulse=0.0)),
         constants=guarantee.fitted_constants(run),
-        held_out=guarantee.run_cases(run, held_out, TRIALS, STEADY),
+        held_out=guarantee.run_cases(run, held_out, [guarantee.held_out_trials(case) for case in held_out], STEADY),
         worst=WorstPlants(*guarantee.run_cases(run, worst, FRESH_TRIALS, STEADY)),
     )
 

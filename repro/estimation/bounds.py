@@ -86,8 +86,8 @@ def _require_a_meaning(system: ARSystem, uncertainty: Uncertainty, confidence: f
 
 def _slow_mode(doubt: float) -> str:
     return (
-        f"the gain of the plant's slowest mode is known only to ±{doubt:.0%}; record for longer, or if the signals "
-        "drift, remove the drift"
+        f"the gain of the plant's slowest mode is known only to ±{doubt:.0%}; record for longer, remove any drift, "
+        "or under feedback add a stronger test signal"
     )
 
 

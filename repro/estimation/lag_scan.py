@@ -49,7 +49,10 @@ def _log_p_values(scores: Floats, length: int, autocorrelation: Floats) -> Float
     """For each window, the logarithm of a bound on the chance of so high a peak."""
     windows = np.pad(scores, (0, -len(scores) % length)).reshape(-1, length)
     size = OVERSAMPLING * length
-    power = np.abs(np.fft.rfft(windows, size)) ** 2 / _variances(length, autocorrelation, size)
+    variances = np.tile(_variances(length, autocorrelation, size), (len(windows), 1))
+    if rest := len(scores) % length:  # a short last window leaks more between the lines of a periodic input
+        variances[-1] = np.maximum(variances[-1], _variances(rest, autocorrelation, size))
+    power = np.abs(np.fft.rfft(windows, size)) ** 2 / variances
     # At 0 and π the transform is real, and has a normal's tail. Between them it has an exponential one.
     real_peak = power[:, [0, -1]].max(axis=1)
     at_the_ends = -real_peak / 2 - np.log(np.maximum(np.pi * real_peak / 2, 1.0)) / 2

@@ -40,13 +40,14 @@ REPAIRS = (
     Finding(
         "Corollary 3.2 needs terms for the tail that r taps cut off.",
         "The paper asks only that r capture most of the response. An r of order ln ℓ makes the rest negligible. But "
-        "if r misses a quiet delay line altogether, Algorithm 1 and least squares on its inputs both err by thousands of "
-        "times the tail.",
+        "if r misses a quiet delay line altogether, Algorithm 1 and least squares on its inputs both err by thousands "
+        "of times the tail.",
         ("corollary-3.2",),
     ),
     Finding(
         "The prescribed burn-in can be too short for the proof.",
-        "It ignores σ and the r lags before the first row. That breaks a step, and no case found breaks the conclusion.",
+        "It ignores σ and the r lags before the first row. That breaks a step, and no case found breaks the "
+        "conclusion.",
         ("section-5.4",),
     ),
     Finding(

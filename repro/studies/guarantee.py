@@ -207,16 +207,18 @@ def held_out_cases(r: int) -> Mapping[str, Case]:
     }
 
 
+def held_out_trials(case: Case) -> int:
+    """Cases that are costly, and far from failing, get fewer runs."""
+    if case.r > 2 or case.c > USUAL_C or case.ell > 2 or case.plant.pole_radius > 0.9:
+        return FEWEST_TRIALS
+    return HELD_OUT_TRIALS
+
+
 def held_out(run: Runner) -> dict[str, Trials]:
-    """Algorithm 1 on the held-out plants. Those that are costly, and far from failing, get fewer runs."""
-    cases = held_out_cases(r=run.pick(6, 6, 8, 32))
-    counts = []
-    for case in cases.values():
-        if case.r > 2 or case.c > USUAL_C or case.ell > 2 or case.plant.pole_radius > 0.9:
-            counts.append(FEWEST_TRIALS)
-        else:
-            counts.append(HELD_OUT_TRIALS)
-    return dict(zip(cases, run_cases(run, list(cases.values()), counts), strict=True))
+    """Algorithm 1 on the held-out plants."""
+    named = held_out_cases(r=run.pick(6, 6, 8, 32))
+    cases = list(named.values())
+    return dict(zip(named, run_cases(run, cases, [held_out_trials(case) for case in cases]), strict=True))
 
 
 def expected_loss(estimate: ARSystem, plant: ARSystem, x: Floats) -> float:

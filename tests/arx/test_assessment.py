@@ -148,3 +148,49 @@ def test_a_change_that_the_band_holds_is_let_through():
 
 def test_data_without_noise_have_a_bound_of_nothing():
     assert fit(X, PLANT.free_run(X)).error_bound().eps1 < 1e-9
+
+
+def test_data_without_noise_do_not_vouch_for_frequencies_that_were_not_played():
+    times = np.arange(3000)
+    x = np.sin(0.2 * times) + np.sin(0.7 * times)
+    y = ARSystem([1, 0.5, -0.4, 0.3, 0.6], [0.7]).free_run(x)
+    assert "excites too little" in caveats(x[1000:], y[1000:])
+
+
+def test_a_direct_term_under_feedback_is_not_believed():
+    set_point = np.repeat(X[:100], 20)
+    loop = [1, -0.4, 0.15]  # the plant below, under x = 0.3·(set point − y)
+    y = signal.lfilter([0, 0.3, 0.15], loop, set_point) + signal.lfilter([0.3], loop, NOISE)
+    x = 0.3 * (set_point - y)
+    assert "may be the controller's" in caveats(x, y, nk=0)
+    assert fit(x, y, auto=True).nk == 1
+
+
+def test_with_the_orders_given_a_missing_direct_term_is_a_note():
+    found = fit(X, Y + 0.5 * X, 3)
+    assert any("same sample" in note for note in found.notes)
+    assert "same sample" not in "".join(found.uncertainty.caveats)
+
+
+def test_a_delay_is_found_in_many_short_runs():
+    y = ARSystem(np.r_[np.zeros(34), 1], [0.5], 0.1).simulate(X, 1)
+    assert "--nk 35)" in caveats(np.split(X, 20), np.split(y, 20))
+    assert caveats(np.split(X, 20), np.split(Y, 20)) == ""
+
+
+def test_frequent_dropouts_of_the_input_are_named_and_its_real_levels_are_not():
+    assert "the input is 0 in 400" in caveats(replaced(10 + NOISE, slice(None, None, 5), 0), PLANT.simulate(NOISE, 1))
+    x = np.random.default_rng(0).choice([0.0, 1.0, 3.0], ROWS)
+    assert caveats(x, PLANT.simulate(x, 1)) == ""
+
+
+def test_a_periodic_input_gets_a_bound():
+    x = np.resize(NOISE[:64], 8000)
+    assert [caveats(x, PLANT.simulate(x, seed)) for seed in range(4)] == [""] * 4
+
+
+def test_runs_that_differ_are_named():
+    inputs = X.reshape(8, -1)
+    gains = np.resize([1.0, 1.5], (8, 1))
+    assert "the response in run 1 " in caveats(list(inputs), list(PLANT.simulate(gains * inputs, 1)))
+    assert "different levels" in caveats(list(inputs + gains / 10), list(PLANT.simulate(inputs, 1)))
