@@ -17,7 +17,6 @@ from repro.arx.order_selection import choose_order, highest_order, supported_ord
 from repro.arx.orders import Orders, PerInput, compact, equal_orders, from_lags
 from repro.arx.regression import Regression
 from repro.arx.runs import Records, channel_name
-from repro.arx.same_sample import DIRECT_OVER_FEEDBACK
 from repro.arx.structure import Span, acting_lags, direct_share, feedback_share, prune
 
 LADDER = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128)
@@ -26,6 +25,9 @@ WIDE_ORDER = 32
 ROWS_PER_COEFFICIENT = 10  # what the error bound asks for
 MOST_MOVES = 6
 SHORT_DELAY = 4
+# Feedback makes the input follow the output within the sample, which looks just like a direct term.
+# One is believed only if it explains this many times the share that the feedback does.
+DIRECT_OVER_FEEDBACK = 5
 # Under feedback a stable model can mimic part of an unstable plant's record. It must do better than this, in percent.
 CONVINCING_FIT = 50.0
 # A fed-back input carries the noise, so a wrong model can win the free run by copying it.

@@ -26,6 +26,7 @@ TELLING_DEVIANCE_IF_SLIGHT = 2.0
 SLIGHT = 4.0
 FEEDBACK_LEVEL_IF_SLIGHT = 0.02
 # Under feedback, a direct term is believed only if it explains this many times the share that the feedback does.
+# `auto` asks for less, since it serves the free run. Between the two, it fits the term and the bound is withheld.
 DIRECT_OVER_FEEDBACK = 20.0
 WHOLLY_FED_BACK = 0.99
 

@@ -64,7 +64,7 @@ def _part_grams(longer: Regression, residuals: Floats, lags: Ints, channels: Int
         regressors = [signals[channel, start - lag : stop - lag] for lag, channel in zip(lags, channels, strict=True)]
         columns = np.vstack([*regressors, np.ones(stop - start), residuals[:, start:stop]])
         columns *= longer.usable[start:stop]
-        return columns @ columns.T
+        return np.asarray(columns @ columns.T)
 
     quarters = np.array([gram(times[0], times[-1] + 1) for times in np.array_split(np.flatnonzero(longer.usable), 4)])
     grams = {f"the {name} of the record": quarters[list(members)].sum(axis=0) for name, members in PARTS.items()}

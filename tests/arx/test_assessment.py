@@ -163,7 +163,7 @@ def test_a_direct_term_under_feedback_is_not_believed():
     y = signal.lfilter([0, 0.3, 0.15], loop, set_point) + signal.lfilter([0.3], loop, NOISE)
     x = 0.3 * (set_point - y)
     assert "may be the controller's" in caveats(x, y, nk=0)
-    assert fit(x, y, auto=True).nk == 1
+    assert "controller" not in caveats(x, y)
 
 
 def test_with_the_orders_given_a_missing_direct_term_is_a_note():
