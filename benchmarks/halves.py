@@ -17,6 +17,7 @@ CAUSES = {
     "fitted plant is unstable": "unstable fit",
     "longer model of these data": "unstable longer model",
     "outlier": "outliers",
+    "fed back": "feedback",
     "same sample": "lag 0",
     "drifts with time": "drift",
     "differs from that of the whole": "parts differ",

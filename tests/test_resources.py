@@ -93,3 +93,9 @@ def test_work_beyond_the_memory_is_refused(monkeypatch):
     resources.require_memory(0.9e9, "this", "do less")
     with pytest.raises(ValueError, match=r"this needs about 1\.1 GB of memory, and there are 1\.0 GB; do less"):
         resources.require_memory(1.1e9, "this", "do less")
+
+
+def test_two_threads_run_at_once_and_one_runs_in_the_callers():
+    meeting = threading.Barrier(2, timeout=60)
+    assert sorted(resources.in_order([meeting.wait] * 2, 2, threading.Event())) == [0, 1]
+    assert list(resources.in_order([threading.get_ident], 1, threading.Event())) == [threading.get_ident()]

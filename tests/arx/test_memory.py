@@ -58,3 +58,8 @@ def test_too_few_rows_for_any_memory_say_how_many_it_takes():
         fit(X[:30], Y[:30]).error_bound()
     with pytest.warns(UserWarning, match="too few rows for a memory of 4 lags: it takes"):
         fit(np.split(X, 2000), np.split(Y, 2000)).error_bound()
+
+
+def test_bic_stops_at_the_order_that_the_input_can_determine():
+    x = np.sin(0.3 * np.arange(2000)) + np.sin(1.1 * np.arange(2000))
+    assert len(fit(x, ARSystem([1], [0.5]).simulate(x, rng=1)).bic) == 4

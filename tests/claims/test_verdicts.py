@@ -1,17 +1,17 @@
 """Every claim and question, measured afresh: its verdict, its power to say no, and its published numbers."""
 
+import json
 import re
 
 import pytest
+from recorded_words import PATH, differences, effort_for, libraries, measured, words_of
 
 from repro.claims.checks import ALPHA
 from repro.claims.claim import Verdict, all_claims
-from repro.cli.measuring import measure_all
 from repro.figures.agreement import Level, compare
 from repro.figures.numbers import PUBLISHED, read_numbers
 from repro.figures.plot import all_plots, draw_plot
-from repro.questions.question import Question, all_questions
-from repro.sweeps.runner import open_runner
+from repro.questions.question import all_questions
 
 pytestmark = pytest.mark.claims
 each_claim = pytest.mark.parametrize("claim", all_claims(), ids=lambda claim: claim.id)
@@ -20,11 +20,6 @@ each_plot = pytest.mark.parametrize(
     "plot", all_plots(), ids=lambda plot: "+".join([plot.name, *(source.id for source in plot.sources)])
 )
 NO_NUMBER = r"\b(nan|inf)\b"
-
-
-def effort_for(source):
-    """Questions have no verdict to earn, so a few trials will do."""
-    return "quick" if isinstance(source, Question) else "check"
 
 
 def sources_of(item):
@@ -39,11 +34,7 @@ def data(request):
     """The measurements that the selected tests need."""
     items = [item for item in request.session.items if item.module is request.module]
     sources = {source.id: source for item in items for source in sources_of(item)}
-    measured = {}
-    with open_runner() as run:
-        for run.effort in ("check", "quick"):
-            measured.update(measure_all(run, [each for each in sources.values() if effort_for(each) == run.effort]))
-    return measured
+    return measured(sources.values())
 
 
 @each_claim
@@ -71,6 +62,14 @@ def test_every_check_can_say_no(claim, data):
 @each_question
 def test_a_question_has_an_answer(question, data):
     assert re.search(r"\d", question.answer(data[question.id]))
+
+
+@pytest.mark.parametrize("source", [*all_claims(), *all_questions()], ids=lambda source: source.id)
+def test_the_numbers_in_its_words_are_the_recorded_ones(source, data):
+    recorded = json.loads(PATH.read_text(encoding="utf-8"))
+    if recorded["libraries"] != libraries() or source.id not in recorded["words"]:
+        pytest.skip("not recorded with these libraries; run `python tests/recorded_words.py`")
+    assert differences(words_of(source, data[source.id]), recorded["words"][source.id]) == []
 
 
 @each_plot

@@ -35,5 +35,12 @@ def test_a_steady_tail_is_judged_by_its_sum():
     assert steady_p_value(np.full(4, 1.96 * 7**0.5 / 4), np.array([1, 0.5])) == pytest.approx(0.05, rel=1e-3)
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+def test_at_0_and_at_pi_a_window_has_a_normals_tail(sign):
+    """Four scores of 3 sum to 6 standard errors. The level is split over two lengths, two halves, two ends and 1·2."""
+    effect = scan(3.0 * sign ** np.arange(4), 4)
+    assert effect.p_value == pytest.approx(16 * 2 * stats.norm.sf(6), rel=0.03)
+
+
 def test_no_lags_show_nothing():
     assert scan(np.zeros(0), 4).p_value == 1

@@ -9,6 +9,7 @@ from repro.estimation.draws import Draws, joint_quantiles
 from repro.estimation.least_squares import as_system
 from repro.estimation.misfit import chi_square_tail
 from repro.estimation.sensitivity import noise_moment, sensitivities
+from repro.estimation.within_orders import limits
 from repro.systems.peaks import largest_gain
 
 PLANT = ARSystem([1, 0.5], [0.5, -0.2])
@@ -93,6 +94,27 @@ def test_with_several_channels_the_band_is_the_quantile_of_a_plain_simulation():
     misses = np.array([largest_gain(other.frequency_response(bound.omega) - bound.response) for other in others])
     spread = np.sqrt((misses**2).mean(axis=0))
     assert_allclose(bound.radius, spread * np.quantile((misses / spread).max(axis=1), 0.8), rtol=0.07)
+
+
+def test_the_band_follows_the_spectrum_of_a_coloured_input():
+    x = signal.lfilter([1], [1, -0.9], X)
+    found = fit(x, ARSystem([1, 0.5, 0.2], []).simulate(x, 1), na=0, nb=3)
+    bound = found.error_bound()
+    lagged = np.column_stack([x[3 - lag : -lag] for lag in (1, 2, 3)])
+    covariance = np.linalg.inv(np.cov(lagged.T))
+    delays = np.exp(-1j * np.outer(bound.omega, [1, 2, 3]))
+    spread = np.sqrt(np.einsum("fi,ij,fj->f", delays, covariance, delays.conj()).real)
+    assert_allclose(bound.radius / bound.radius[0], spread / spread[0], rtol=1e-6)
+
+
+def test_the_doubt_about_one_pole_is_its_standard_error_over_its_distance_from_the_circle():
+    found = fit(None, ARSystem([0], [0.95]).simulate(np.zeros(2000), 1), 1)
+    error = found.sigma / abs(found.uncertainty.triangle.item())
+    doubt = error / (1 - found.h[0])
+    bound = limits(found.system, found.uncertainty, 0.95, 40_000, np.random.default_rng(0))
+    assert bound.doubt == pytest.approx(doubt)
+    plain_eps2 = 1.96 * error * found.sigma / np.sqrt(1 - found.h[0] ** 2)
+    assert bound.eps2 == pytest.approx(plain_eps2 * np.sqrt(1 + doubt), rel=0.015)
 
 
 def test_the_two_norms_hold_together():

@@ -1,0 +1,13 @@
+"""Which line the reader takes for the names, and which it blames."""
+
+import pytest
+
+
+def test_a_setting_with_a_number_is_not_the_header(read):
+    rows = "".join(f"{k},{k * k}\n" for k in range(1, 30))
+    assert read("heat,level\ngain,100\n" + rows).names == ("heat", "level")
+
+
+def test_a_byte_that_the_stated_encoding_lacks_is_placed_on_its_line(read):
+    with pytest.raises(ValueError, match="line 3 is not valid utf-8"):
+        read(b"u,y\n1,2\n3,\xb54\n", encoding="utf-8")
