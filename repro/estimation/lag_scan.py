@@ -58,7 +58,8 @@ def _log_p_values(scores: Floats, length: int, autocorrelation: Floats) -> Float
     at_the_ends = -real_peak / 2 - np.log(np.maximum(np.pi * real_peak / 2, 1.0)) / 2
     if length == 1:
         return np.asarray(at_the_ends)
-    between = math.log(2 * length) - power.max(axis=1) * (1 - 1 / length)
+    complex_peak = power[:, OVERSAMPLING // 2 : -OVERSAMPLING // 2].max(axis=1)
+    between = math.log(2 * length) - complex_peak * (1 - 1 / length)
     # Half of the level goes to the two ends, and half to the frequencies between them.
     return np.asarray(math.log(2) + np.minimum(math.log(2) + at_the_ends, between))
 
