@@ -22,6 +22,7 @@ from repro.estimation.longer_model import LongerModel
 from repro.estimation.uncertainty import Uncertainty
 
 SHORT_HISTORY = 8  # of the look at lag 0 when the orders are given, which has to be quick
+TELLING_SCORE = 3.0
 ON_TRUST = "With the orders given, the bound would take them on trust"
 
 
@@ -106,6 +107,14 @@ def _is_exact(model: Regression, residuals: Floats) -> bool:
     return bool((np.linalg.norm(residuals, axis=1) <= model.exact_fit[model.p :]).all())
 
 
+def _touches_lag_zero(model: Regression, residuals: Floats) -> bool:
+    """A quick look before a dearer one: whether the model has a direct term, or its residuals suggest one."""
+    inputs = model.records.signals[model.records.outputs :]
+    lengths = np.outer(np.linalg.norm(residuals, axis=1), np.linalg.norm(inputs, axis=1))
+    correlated = np.abs(residuals @ inputs.T) * np.sqrt(model.rows) > TELLING_SCORE * lengths
+    return bool(correlated.any() or np.min(model.orders.nk) == 0)
+
+
 def _too_plain(model: Regression, given: Regression | None) -> tuple[str, ...]:
     """For an exact fit: a caveat if the input is too plain to show that the plant is no longer than the model."""
     try:
@@ -130,7 +139,7 @@ def assess(
 
     if on_trust:
         # The user's word stands for the delay too, so a sign against it is only a note.
-        note = read_same_sample(model, SHORT_HISTORY).caveat
+        note = read_same_sample(model, SHORT_HISTORY).caveat if _touches_lag_zero(model, residuals) else ""
         caveats = misfit.caveats(diagnostics.whiteness, diagnostics.independence)
         if caveats and (drifting := drift(model, solution, residuals)):
             caveats = (drifting, *caveats)

@@ -1,5 +1,6 @@
 """Whether the residuals still depend on the signals at lags that a model lacks, up to a quarter of the record."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -74,6 +75,11 @@ def _onset(sizes: Floats, effect: Effect) -> int:
     return effect.start + int(np.argmax(window >= NEARLY_HIGHEST * window.max()))
 
 
+def _fast_size(least: int) -> int:
+    """A length of at least `least` whose Fourier transform is quick: a power of two, times 1, 3 or 5."""
+    return min(factor << (math.ceil(least / factor) - 1).bit_length() for factor in (1, 3, 5))
+
+
 class Correlator:
     """Correlates residuals with their own past, and with the past of the inputs.
 
@@ -85,20 +91,23 @@ class Correlator:
         lengths = np.diff(records.runs)
         self.longest_lag = int(min(SHARE_OF_THE_RECORD * lengths.sum(), SHARE_OF_A_RUN * lengths.max()))
         self.longest_window = model.rows // ROWS_PER_WINDOW_LAG
-        self.size = 1 << (records.signals.shape[1] + self.longest_lag).bit_length()
+        self.size = _fast_size(records.signals.shape[1] + self.longest_lag + 1)
         channels = range(records.outputs, len(records.signals))
         inputs = np.array([innovations(records, channel) for channel in channels])
         self.inputs = self._transforms(inputs.reshape(len(channels), records.signals.shape[1]))
         self.autocorrelation = np.zeros((len(records.signals), max(WINDOWS)))
         self.autocorrelation[:, 0] = 1.0
         own = np.fft.irfft(np.abs(self.inputs.values) ** 2, self.size)[:, 1 : max(WINDOWS)]
-        self.autocorrelation[records.outputs :, 1 : 1 + own.shape[1]] = own  # innovations have unit length
+        self.autocorrelation[records.outputs :, 1 : 1 + own.shape[1]] = own
 
     def _transforms(self, signals: Floats) -> Transforms:
-        return Transforms(np.fft.rfft(signals, self.size), np.fft.rfft(signals**2, self.size))
+        """Of the signals at unit length. Scores need few digits, and single precision halves the time."""
+        lengths = np.linalg.norm(signals, axis=1, keepdims=True)
+        unit = (signals / np.where(lengths > 0, lengths, 1.0)).astype(np.float32)
+        return Transforms(np.fft.rfft(unit, self.size), np.fft.rfft(unit**2, self.size))
 
     def _correlate(self, later: Complexes, earlier: Complexes) -> Floats:
-        return np.fft.irfft(later * earlier.conj(), self.size)[:, : self.longest_lag + 1]
+        return np.fft.irfft(later * earlier.conj(), self.size)[:, : self.longest_lag + 1].astype(float)
 
     def scores(self, residuals: Floats) -> Scores:
         """Each is Σ e·w / √(Σ e²·w²), which is standard even where the noise is uneven."""
@@ -108,7 +117,7 @@ class Correlator:
             for transform, squares in zip(*signals, strict=True):
                 variances = self._correlate(own.squares, squares)
                 # Where no rows overlap, both sums are rounding.
-                floor = 1e-9 * variances.max(axis=1, keepdims=True) + np.finfo(float).tiny
+                floor = 1e-5 * variances.max(axis=1, keepdims=True) + np.finfo(float).tiny
                 values.append(self._correlate(own.values, transform) / np.sqrt(np.maximum(variances, floor)))
         return Scores(np.array(values), self.autocorrelation, self.longest_window)
 
