@@ -32,7 +32,7 @@ def sources_of(item):
 @pytest.fixture(scope="module")
 def data(request):
     """The measurements that the selected tests need."""
-    items = [item for item in request.session.items if item.module is request.module]
+    items = [item for item in request.session.items if item.path == request.path]
     sources = {source.id: source for item in items for source in sources_of(item)}
     return measured(sources.values())
 
