@@ -29,7 +29,9 @@ def test_a_trial_has_the_law_of_explicit_samples(r, m):
     rng = np.random.default_rng(0)
     samples = rng.standard_normal((2000, r, m))
     explicit = np.linalg.norm(samples @ samples.mT / m - np.eye(r), 2, axis=(1, 2))
-    assert stats.ks_2samp([lemma.deviation(rng, r, m) for _ in explicit], explicit).pvalue > 1e-4
+    drawn = [lemma.deviation(rng, r, m) for _ in explicit]
+    # With m < r both laws have an atom at exactly 1, which rounding must not split.
+    assert stats.ks_2samp(np.round(drawn, 10), np.round(explicit, 10)).pvalue > 1e-4
 
 
 def test_the_constant_needed_is_a_quantile_over_the_rate():
