@@ -4,8 +4,8 @@ import pytest
 
 
 def test_a_setting_with_a_number_is_not_the_header(read):
-    rows = "".join(f"{k},{k * k}\n" for k in range(1, 30))
-    assert read("heat,level\ngain,100\n" + rows).names == ("heat", "level")
+    rows = "".join(f"{k},{k * k},{k % 3}\n" for k in range(1, 30))
+    assert read("heat,level,flow\ngain,100,high\n" + rows).names == ("heat", "level", "flow")
 
 
 def test_a_byte_that_the_stated_encoding_lacks_is_placed_on_its_line(read):
