@@ -177,6 +177,11 @@ class Regression:
         """For each column, the length of residual at or below which it is fitted exactly."""
         return 10 * self.rounding
 
+    @cached_property
+    def regular_triangle(self) -> Floats:
+        """The triangle with rounding added, so that an exact fit has a logarithm and gains nothing by length."""
+        return qr_triangle(np.vstack([self.triangle, np.diag(self.exact_fit)]))
+
     def rank(self, columns: slice | Mask | Ints) -> int:
         """How many of these columns are independent."""
         singular_values = np.linalg.svd((self.triangle / self.rounding)[:, columns], compute_uv=False)

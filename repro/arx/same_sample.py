@@ -64,8 +64,7 @@ class _Deviances:
     """Likelihood ratios between regressions on the columns of one wide model."""
 
     def __init__(self, wide: Regression) -> None:
-        # Rounding is added, so that an exact fit has a logarithm.
-        self.triangle = qr_triangle(np.vstack([wide.triangle, np.diag(wide.exact_fit)]))
+        self.triangle = wide.regular_triangle
         self.rows = wide.rows - wide.coefficients
 
     def _log_determinant(self, targets: Mask, regressors: Mask) -> float:

@@ -28,11 +28,6 @@ class Span(NamedTuple):
     is_sharp: bool
 
 
-def _regular_triangle(model: Regression) -> Floats:
-    """The model's triangle with rounding added, so that an exact fit has a logarithm and gains nothing by length."""
-    return qr_triangle(np.vstack([model.triangle, np.diag(model.exact_fit)]))
-
-
 def innovations(records: Records, channel: int) -> Floats:
     """The part of a channel that its own past does not predict, of unit length."""
     own = slice(channel, channel + 1)
@@ -40,7 +35,7 @@ def innovations(records: Records, channel: int) -> Floats:
     model = Regression(alone, Orders(WHITENING_LAGS, 0, 1), intercept=True)
     if model.rows <= 2 * model.coefficients:
         return np.zeros(records.signals.shape[1])
-    triangle = _regular_triangle(model)
+    triangle = model.regular_triangle
     theta = np.asarray(np.linalg.solve(triangle[:-1, :-1], triangle[:-1, -1:]), float)
     residuals = model.residuals(theta)[0]
     return np.asarray(residuals / (np.linalg.norm(residuals) or 1.0))
@@ -115,7 +110,7 @@ def prune(wide: Regression, earliest: int = 0) -> Orders:
     """
     outputs = wide.records.outputs
     inputs = range(outputs, len(wide.records.signals))
-    triangle = _regular_triangle(wide)
+    triangle = wide.regular_triangle
     lags = wide.lags[: wide.p]
     channels = wide.channels[: wide.p]
     allowed = lags >= earliest
@@ -148,7 +143,7 @@ def prune(wide: Regression, earliest: int = 0) -> Orders:
 
 def _added_share(model: Regression, added: Mask) -> float:
     """The largest share of one target's residual variance that the regressors `added` explain, after BIC's penalty."""
-    triangle = _regular_triangle(model)
+    triangle = model.regular_triangle
     gain = 0.0
     for target in range(model.p, len(triangle)):
         single = qr_triangle(triangle[:, np.append(np.arange(model.p), target)])
